@@ -1,0 +1,166 @@
+//! Writes the constant tables of the working fields. `src/field/tables.rs` says what each holds.
+
+#[path = "src/field/arithmetic.rs"]
+mod arithmetic;
+#[path = "src/field/linear.rs"]
+mod linear;
+
+use std::array::from_fn;
+use std::path::PathBuf;
+use std::{env, fs, io};
+
+use arithmetic::{degree, evaluate, multiply, power, remainder};
+use linear::Linear;
+
+const GF16: u16 = 0x13;
+const GF256: u16 = 0x11b;
+const WORKING_POLYNOMIALS: [u16; 7] = [0x7, 0xb, GF16, 0x25, 0x43, 0x89, GF256];
+const LOG_OF_ZERO: u8 = 0xf0;
+
+fn main() -> io::Result<()> {
+    println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rerun-if-changed=src/field/arithmetic.rs");
+    println!("cargo::rerun-if-changed=src/field/linear.rs");
+    let fields = WORKING_POLYNOMIALS.map(field).join(",\n");
+    let source = format!("static FIELDS: [Gf; 7] = [{fields}];\nstatic FFT: FftConstants = {};\n", fft());
+    let directory = env::var_os("OUT_DIR").ok_or_else(|| io::Error::other("cargo did not set OUT_DIR"))?;
+    fs::write(PathBuf::from(directory).join("tables.rs"), source)
+}
+
+fn elements(modulus: u16) -> impl Iterator<Item = u8> {
+    (0..1u16 << degree(modulus)).map(|element| element as u8)
+}
+
+fn find(modulus: u16, wanted: impl Fn(u8) -> bool) -> u8 {
+    elements(modulus).find(|&element| wanted(element)).expect("the field has such an element")
+}
+
+fn scaling(constant: u8, modulus: u16) -> Linear {
+    Linear::from_fn(degree(modulus), |x| multiply(x, constant, modulus))
+}
+
+fn maps(maps: &[Linear]) -> String {
+    let matrices: Vec<_> = maps.iter().map(|map| map.matrix()).collect();
+    let nibbles: Vec<_> = maps.iter().map(|map| map.nibbles()).collect();
+    format!("Maps {{ matrices: Cow::Borrowed(&{matrices:?}), nibbles: Cow::Borrowed(&{nibbles:?}) }}")
+}
+
+fn field(modulus: u16) -> String {
+    let bits = degree(modulus);
+    let size = 1 << bits;
+    let generator = find(modulus, |g| g != 0 && (1..size - 1).all(|e| power(g, e, modulus) != 1));
+    let exp: [u8; 1024] = from_fn(|e| if e < 510 { power(generator, e, modulus) } else { 0 });
+    let log: [usize; 256] = from_fn(|x| (0..size - 1).find(|&e| usize::from(exp[e]) == x).unwrap_or(511));
+    let inverses: [u8; 256] = from_fn(|x| if x < size { power(x as u8, size - 2, modulus) } else { 0 });
+    let scalings = maps(&from_fn::<_, 256, _>(|c| scaling(c as u8, modulus)));
+    let quadratic_root = maps(&[quadratic_root(modulus)]);
+    let power_row =
+        |block: usize, j: usize| from_fn::<_, 64, _>(|i| power((64 * block + i) as u8, j, modulus));
+    let powers: String = (0..size.div_ceil(64))
+        .flat_map(|block| (0..size).map(move |j| format!("Row({:?}),", power_row(block, j))))
+        .collect();
+    let (residues, lifting) = (residues(modulus), lifting(modulus));
+    format!(
+        "Gf {{ bits: {bits}, polynomial: {modulus}, log: {log:?}, exp: {exp:?}, \
+         inverses: ByteTable({inverses:?}), scalings: {scalings}, quadratic_root: {quadratic_root}, \
+         powers: &[{powers}], residues: {residues}, lifting: {lifting:?} }}"
+    )
+}
+
+/// y² + y ignores bit 0 of y and misses half the field. Sending that bit to a missed element makes
+/// a permutation, whose inverse solves the equation.
+fn quadratic_root(modulus: u16) -> Linear {
+    let image = |y: u8| multiply(y, y, modulus) ^ y;
+    let missed = find(modulus, |c| elements(modulus).all(|y| image(y) != c));
+    Linear::from_fn(degree(modulus), |y| if y == 1 { missed } else { image(y) }).inverse(degree(modulus))
+}
+
+/// The terms of an element, what a product of 1 in each term adds to the result, and Y^17.
+type Decomposition = ([Linear; 4], [Linear; 4], u8);
+
+fn tower() -> Decomposition {
+    let mul = |a: u8, b: u8| multiply(a, b, GF256);
+    let subfield_root = find(GF256, |x| evaluate(GF16, x, GF256) == 0);
+    let embed = |nibble: u8| evaluate(nibble.into(), subfield_root, GF256);
+    let y = find(GF256, |y| power(y, 16, GF256) ^ y == 1);
+    let norm = power(y, 17, GF256);
+    let coordinates = Linear::from_fn(8, |a| mul(embed(a & 15), y) ^ mul(embed(a >> 4), y ^ 1)).inverse(8);
+    let term = |pick: fn(u8) -> u8| Linear::from_fn(8, |a| pick(coordinates.apply(a)) & 15);
+    let terms = [term(|a| a), term(|a| a >> 4), term(|a| a ^ a >> 4), term(|_| 0)];
+    let outputs = [y, y ^ 1, norm, 0].map(|factor| Linear::from_fn(4, |nibble| mul(embed(nibble), factor)));
+    (terms, outputs, find(GF16, |nibble| embed(nibble) == norm))
+}
+
+fn quartic_residues(modulus: u16) -> Decomposition {
+    let roots = [1, 3, 7].map(|exponent| power(2, exponent, GF16));
+    let term = |polynomial: u16, t: usize, top_bit: u32| match roots.get(t) {
+        Some(&root) => evaluate(polynomial, root, GF16),
+        None => (polynomial >> top_bit) as u8 & 1,
+    };
+    let terms = from_fn(|t| Linear::from_fn(degree(modulus), |a| term(a.into(), t, 6)));
+    let outputs = from_fn(|t| {
+        Linear::from_fn(if t < 3 { 4 } else { 1 }, |value| {
+            let alone =
+                |product: &u16| (0..4).all(|u| term(*product, u, 12) == if u == t { value } else { 0 });
+            remainder((0..1 << 13).find(alone).expect("the residues are independent"), modulus) as u8
+        })
+    });
+    (terms, outputs, 0)
+}
+
+fn residues(modulus: u16) -> String {
+    let (terms, outputs, norm) = if modulus == GF256 { tower() } else { quartic_residues(modulus) };
+    let exp: [u8; 16] = from_fn(|e| power(2, e, GF16));
+    let log: [u8; 16] = from_fn(|x| (0..15).find(|&e| exp[usize::from(e)] == x as u8).unwrap_or(LOG_OF_ZERO));
+    let reciprocal_log = log.map(|log| if log == LOG_OF_ZERO { log } else { (15 - log) % 15 });
+    let scaled_square = exp.map(|x| multiply(norm, multiply(x, x, GF16), GF16));
+    let (terms, antilogs) = (terms.map(Linear::nibbles), outputs.map(|output| exp.map(|x| output.apply(x))));
+    format!(
+        "Residues {{ terms: {terms:?}, antilogs: {antilogs:?}, log: {log:?}, exp: {exp:?}, \
+         reciprocal_log: {reciprocal_log:?}, scaled_square: {scaled_square:?} }}"
+    )
+}
+
+/// A polynomial of degree below 16 is fixed by its values at two elements of GF(256) that have
+/// degree 8 and are not conjugate: x and x + 1.
+fn lifting(modulus: u16) -> [u64; 3] {
+    let values = |polynomial: u16| [remainder(polynomial, GF256) as u8, evaluate(polynomial, 3, GF256)];
+    let reduced = |wanted: [u8; 2]| {
+        let mut candidates = (0..=255).map(|quotient| {
+            let multiple =
+                (0..8).filter(|bit| quotient >> bit & 1 == 1).fold(0, |sum, bit| sum ^ GF256 << bit);
+            multiple ^ u16::from(wanted[0])
+        });
+        let product =
+            candidates.find(|&product| values(product) == wanted).expect("the values are independent");
+        remainder(product, modulus) as u8
+    };
+    [
+        Linear::from_fn(8, |a| values(a.into())[1]),
+        Linear::from_fn(8, |first| reduced([first, 0])),
+        Linear::from_fn(8, |second| reduced([0, second])),
+    ]
+    .map(Linear::matrix)
+}
+
+/// In a Cantor basis, element i+1 solves y² + y = element i. The polynomial that vanishes on the
+/// first 2^i field elements then takes element number e to element number e >> i.
+fn fft() -> String {
+    let mut basis = [1; 8];
+    for i in 1..8 {
+        basis[i] = find(GF256, |y| multiply(y, y, GF256) ^ y == basis[i - 1]);
+    }
+    let from_coordinates = Linear::from_fn(8, |bit| basis[bit.ilog2() as usize]);
+    let elements: [u8; 256] = from_fn(|index| from_coordinates.apply(index as u8));
+    let coset_factors: [u8; 256] = from_fn(|index| {
+        let (coset, h) = (index / 16, index % 16);
+        (0..4)
+            .filter(|i| h >> i & 1 == 1)
+            .fold(1, |product, i| multiply(product, elements[coset >> i], GF256))
+    });
+    let [twiddles, coset_factors] =
+        [elements, coset_factors].map(|all| maps(&all.map(|c| scaling(c, GF256))));
+    format!(
+        "FftConstants {{ elements: ByteTable({elements:?}), twiddles: {twiddles}, coset_factors: {coset_factors} }}"
+    )
+}

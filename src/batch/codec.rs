@@ -1,0 +1,318 @@
+//! The type that most users need.
+
+use alloc::vec;
+use alloc::vec::Vec;
+use core::{fmt, str::FromStr};
+
+use super::builder::CodecBuilder;
+use super::decode::{self, Job, marked};
+use super::encode::Encoder;
+use super::lanes::LaneDecoder;
+use super::layout::Layout;
+use super::report::{Outcome, Report};
+use super::sums::Syndromes;
+use crate::code::Padded;
+use crate::list::{Check, Escalation};
+use crate::unique::WordCodec;
+use crate::{Algorithm, Code, Error, Kernel, Result, parallel};
+
+/// Encodes and decodes the words of one code, singly or in batches.
+///
+/// Build it once and share it: it is `Send + Sync`. A batch is any number of words, at any
+/// alignment. Large ones are spread over the caller's rayon pool. Without interleaving, a short
+/// last word, like a short single word, is taken as shortened: it has less data, and all its parity.
+///
+/// ```
+/// use farsight::{Codec, Outcome};
+///
+/// let codec: Codec = "ccsds".parse()?;
+/// let mut words = codec.encode_batch(&[42; 3 * 223])?;
+/// words[300..316].fill(0);
+///
+/// let report = codec.decode_batch(&mut words)?;
+/// assert_eq!(report.outcomes(), [Outcome::Clean, Outcome::Corrected { symbols: 16 }, Outcome::Clean]);
+/// assert_eq!(codec.extract_data(&words)?, [42; 3 * 223]);
+/// # Ok::<(), farsight::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Codec {
+    pub(super) layout: Layout,
+    pub(super) words: WordCodec,
+    pub(super) encoder: Encoder,
+    pub(super) syndromes: Syndromes,
+    pub(super) lanes: LaneDecoder,
+    pub(super) radius: usize,
+    pub(super) escalation: Option<Escalation>,
+    pub(super) check: Option<Check>,
+    pub(super) records_positions: bool,
+    pub(super) algorithm: Algorithm,
+}
+
+impl Codec {
+    /// A codec for words back to back, which corrects up to half the distance.
+    pub fn new(code: Code) -> Self {
+        Self::builder(code).assemble(None)
+    }
+
+    /// Starts a codec with options.
+    pub fn builder(code: Code) -> CodecBuilder {
+        CodecBuilder::new(code)
+    }
+
+    /// The code.
+    pub fn code(&self) -> &Code {
+        &self.words.code.code
+    }
+
+    /// The interleave depth.
+    pub fn interleave(&self) -> usize {
+        self.layout.depth
+    }
+
+    /// The most errors that are corrected.
+    pub fn radius(&self) -> usize {
+        self.radius
+    }
+
+    /// The kernel.
+    pub fn kernel(&self) -> Kernel {
+        self.words.code.ring.kernel
+    }
+
+    /// The bytes in a frame: n times the interleave depth.
+    pub fn frame_len(&self) -> usize {
+        self.layout.frame_len()
+    }
+
+    /// The data bytes at the start of each frame: k times the interleave depth.
+    pub fn frame_data_len(&self) -> usize {
+        self.code().data_len() * self.layout.depth
+    }
+
+    fn frame_parity_len(&self) -> usize {
+        self.frame_len() - self.frame_data_len()
+    }
+
+    pub(super) fn unique_radius(&self) -> usize {
+        self.radius.min(self.code().unique_radius())
+    }
+
+    /// The length of the whole frames; any rest is a shortened word.
+    fn whole_len(&self, words: &[u8]) -> usize {
+        words.len() - words.len() % self.frame_len()
+    }
+
+    /// Allocates the words for `data`.
+    ///
+    /// # Errors
+    /// The data does not fill its last interleaved frame, or has a byte outside the field.
+    pub fn encode_batch(&self, data: &[u8]) -> Result<Vec<u8>> {
+        let (frame, tail) = (self.frame_data_len(), data.len() % self.frame_data_len());
+        if tail != 0 && self.layout.depth > 1 {
+            return Err(Error::PartialFrame { tail, frame });
+        }
+        self.code().field().check_symbols(data)?;
+        let mut words = Vec::with_capacity(data.len() + data.len().div_ceil(frame) * self.frame_parity_len());
+        for data in data.chunks(frame) {
+            words.extend_from_slice(data);
+            words.resize(words.len() + self.frame_parity_len(), 0);
+        }
+        self.fill_parity(&mut words);
+        Ok(words)
+    }
+
+    /// Overwrites the parity of words whose data is in place already.
+    ///
+    /// # Errors
+    /// The last frame is not whole, the last word is no longer than its parity, or a data byte is
+    /// outside the field.
+    pub fn encode_batch_in_place(&self, words: &mut [u8]) -> Result<()> {
+        self.code().check_length(words.len(), self.layout.depth)?;
+        if self.code().field().bits() < 8 {
+            for (index, frame) in words.chunks(self.frame_len()).enumerate() {
+                let checked =
+                    self.code().field().check_symbols(&frame[..frame.len() - self.frame_parity_len()]);
+                checked.map_err(|error| error.offset_by((index * self.frame_len()) as u64))?;
+            }
+        }
+        self.fill_parity(words);
+        Ok(())
+    }
+
+    fn fill_parity(&self, words: &mut [u8]) {
+        let (frames, tail) = words.split_at_mut(self.whole_len(words));
+        let spread = self.layout.should_spread(frames.len(), 1);
+        parallel::map_with(
+            self.layout.tiles(frames, spread),
+            spread,
+            Default::default,
+            |scratch, mut tile| {
+                self.encoder.encode(&self.words, &mut tile, scratch);
+            },
+        );
+        if !tail.is_empty() {
+            self.words.encode(tail);
+        }
+    }
+
+    /// Overwrites the last n - k bytes of one word with its parity. Interleaving does not apply.
+    ///
+    /// # Errors
+    /// The word is longer than n or no longer than its parity, or a data byte is outside the field.
+    pub fn encode(&self, word: &mut [u8]) -> Result<()> {
+        self.code().check_word_length(word.len())?;
+        self.code().field().check_symbols(&word[..word.len() - self.code().parity_len()])?;
+        self.words.encode(word);
+        Ok(())
+    }
+
+    /// Corrects one word in place, parity included, or leaves it unchanged. Interleaving does not apply.
+    ///
+    /// # Errors
+    /// The word is longer than n or no longer than its parity, or has a byte outside the field.
+    pub fn decode(&self, word: &mut [u8]) -> Result<Outcome> {
+        self.decode_with_erasures(word, &[])
+    }
+
+    /// Like [`decode`](Self::decode), with the positions of symbols that are not to be trusted. They
+    /// may come in any order, and more than once. More than n - k fail the word.
+    ///
+    /// ```
+    /// use farsight::{Code, Codec, Outcome};
+    ///
+    /// let codec = Codec::new(Code::new(9, 5)?);
+    /// let mut word = codec.encode_batch(b"hello")?;
+    /// word[..4].fill(b'?');
+    /// assert_eq!(codec.decode_with_erasures(&mut word, &[0, 1, 2, 3])?, Outcome::Corrected { symbols: 4 });
+    /// assert_eq!(&word[..5], b"hello");
+    /// # Ok::<(), farsight::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Also if a position is outside the word.
+    pub fn decode_with_erasures(&self, word: &mut [u8], erased: &[usize]) -> Result<Outcome> {
+        let received = Padded::new(self.code(), word)?;
+        Ok(self.decode_single(word, &received, &received.erasures(erased)?).0)
+    }
+
+    /// Corrects every word in place, parity included. A word that fails is left as it came, and
+    /// does not affect the others. Allocates the report and some scratch, and nothing per word.
+    ///
+    /// # Errors
+    /// The last frame is not whole, the last word is no longer than its parity, or a byte is
+    /// outside the field.
+    pub fn decode_batch(&self, words: &mut [u8]) -> Result<Report> {
+        self.decode_marked(words, None)
+    }
+
+    /// Like [`decode_batch`](Self::decode_batch), where `erased[i]` says that `words[i]` is not to
+    /// be trusted. More than n - k erasures in a word fail that word.
+    ///
+    /// # Errors
+    /// Also if the two slices differ in length.
+    pub fn decode_batch_with_erasures(&self, words: &mut [u8], erased: &[bool]) -> Result<Report> {
+        Error::check_length("the mask of erasures", erased.len(), words.len())?;
+        self.decode_marked(words, Some(bytemuck::cast_slice(erased)))
+    }
+
+    fn decode_marked(&self, words: &mut [u8], marks: Option<&[u8]>) -> Result<Report> {
+        self.code().check_words(words, self.layout.depth)?;
+        let whole = self.whole_len(words);
+        let ((frames, tail), frame_marks) = (words.split_at_mut(whole), marks.map(|marks| &marks[..whole]));
+        let mut report = self.decode_frames(frames, frame_marks);
+        if self.escalation.is_some() {
+            self.escalate_failures(frames, frame_marks, &mut report);
+        }
+        if !tail.is_empty() {
+            let received = Padded::unchecked(self.code(), tail);
+            let erased = marked(marks.map_or(&[], |marks| &marks[whole..]), received.padding);
+            let (outcome, positions) = self.decode_single(tail, &received, &erased);
+            if let Some(changes) = &mut report.changes {
+                changes.push((report.outcomes.len(), positions));
+            }
+            report.outcomes.push(outcome);
+        }
+        if let Some(changes) = &mut report.changes {
+            changes.sort_unstable_by_key(|change| change.0);
+        }
+        Ok(report)
+    }
+
+    fn decode_frames(&self, frames: &mut [u8], marks: Option<&[u8]>) -> Report {
+        let effort = if self.algorithm == Algorithm::BerlekampMassey { 1 } else { 8 };
+        let spread = self.layout.should_spread(frames.len(), effort);
+        let mut outcomes = vec![Outcome::Clean; frames.len() / self.layout.word_len];
+        let mut mask_tiles = marks.into_iter().flat_map(|marks| self.layout.tiles(marks, spread));
+        let (mut unassigned, mut next_word) = (&mut outcomes[..], 0);
+        let jobs = self.layout.tiles(frames, spread).into_iter().map(|tile| {
+            let outcomes = unassigned.split_off_mut(..tile.words()).unwrap_or_default();
+            let first_word = next_word;
+            next_word += outcomes.len();
+            Job { codec: self, tile, erased: mask_tiles.next(), outcomes, first_word, changes: Vec::new() }
+        });
+        let changes =
+            parallel::map_with(jobs.collect(), spread, Default::default, |scratch, job| job.run(scratch));
+        Report { outcomes, changes: self.records_positions.then(|| changes.concat()) }
+    }
+
+    /// The numbers of the words that are no codewords, ascending. Changes nothing, and costs what
+    /// decoding clean words does. Any damage to at most n - k symbols of a word is found.
+    ///
+    /// # Errors
+    /// As for [`decode_batch`](Self::decode_batch).
+    pub fn find_damaged(&self, words: &[u8]) -> Result<Vec<usize>> {
+        self.code().check_words(words, self.layout.depth)?;
+        let (frames, tail) = words.split_at(self.whole_len(words));
+        let spread = self.layout.should_spread(frames.len(), 1);
+        let found = parallel::map_with(
+            self.layout.tiles(frames, spread),
+            spread,
+            Default::default,
+            |scratch, tile| (tile.words(), decode::find_damaged(self, &tile, scratch)),
+        );
+        let (mut damaged, mut first_word) = (Vec::new(), 0);
+        for (words, in_tile) in found {
+            damaged.extend(in_tile.into_iter().map(|word| first_word + word));
+            first_word += words;
+        }
+        if !tail.is_empty() && !self.words.is_codeword(tail) {
+            damaged.push(first_word);
+        }
+        Ok(damaged)
+    }
+
+    /// Allocates a copy of the data without the parity. It does not decode.
+    ///
+    /// # Errors
+    /// The last frame is not whole, or the last word is no longer than its parity.
+    pub fn extract_data(&self, words: &[u8]) -> Result<Vec<u8>> {
+        self.code().check_length(words.len(), self.layout.depth)?;
+        let mut data = Vec::with_capacity(
+            words.len() - words.len().div_ceil(self.frame_len()) * self.frame_parity_len(),
+        );
+        for frame in words.chunks(self.frame_len()) {
+            data.extend_from_slice(&frame[..frame.len() - self.frame_parity_len()]);
+        }
+        Ok(data)
+    }
+}
+
+/// [`Codec::new`] for a [spec string](Code#spec-strings).
+impl FromStr for Codec {
+    type Err = Error;
+
+    fn from_str(spec: &str) -> Result<Self> {
+        spec.parse().map(Self::new)
+    }
+}
+
+impl fmt::Debug for Codec {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Codec")
+            .field("code", &format_args!("{}", self.code()))
+            .field("interleave", &self.layout.depth)
+            .field("radius", &self.radius)
+            .field("kernel", &self.kernel())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,221 @@
+//! Takes one tile through the lane path, and writes the corrections back.
+
+use alloc::vec::Vec;
+
+use super::FEW_WORDS;
+use super::codec::Codec;
+use super::lanes::{Workspace, flag_erasures, flag_rows};
+use super::layout::{Slab, Tile, Transposed};
+use super::report::{Changes, Outcome};
+use crate::code::Set;
+use crate::field::{LANES, Row};
+use crate::poly::fft::COSET;
+use crate::simd::lanes_of;
+use crate::unique::Algorithm;
+
+/// A group with this many damaged words is decoded as it is: moving them would cost more than the
+/// idle lanes do.
+const FULL_ENOUGH: u32 = 48;
+
+/// Up to 64 words, as all that the lane decoder needs of them.
+struct Group {
+    /// The sums for the syndromes, and then the erasure flags, if there are erasures.
+    rows: Vec<Row>,
+    words: [usize; LANES],
+    lanes: u64,
+}
+
+impl Default for Group {
+    fn default() -> Self {
+        Self { rows: Vec::new(), words: [0; LANES], lanes: 0 }
+    }
+}
+
+#[derive(Default)]
+pub struct Scratch {
+    symbols: Transposed,
+    marks: Transposed,
+    fresh: Group,
+    /// Damaged words from several groups.
+    waiting: Group,
+    work: Workspace,
+}
+
+/// The positions that a mask of zeros and ones marks.
+pub fn marked(marks: &[u8], padding: usize) -> Set {
+    (padding..).zip(marks).filter(|(_, mark)| **mark != 0).map(|(position, _)| position as u8).collect()
+}
+
+pub struct Job<'a> {
+    pub codec: &'a Codec,
+    pub tile: Tile<&'a mut [u8]>,
+    pub erased: Option<Tile<&'a [u8]>>,
+    /// All `Clean` at first.
+    pub outcomes: &'a mut [Outcome],
+    pub first_word: usize,
+    pub changes: Changes,
+}
+
+impl Job<'_> {
+    pub fn run(mut self, scratch: &mut Scratch) -> Changes {
+        for slab in self.tile.slabs() {
+            if slab.lanes <= FEW_WORDS || self.codec.algorithm != Algorithm::BerlekampMassey {
+                slab.words().for_each(|word| self.decode_word(word));
+            } else {
+                self.decode_slab(slab, scratch);
+            }
+        }
+        self.decode_waiting(scratch);
+        if self.codec.check.is_some() {
+            for word in 0..self.outcomes.len() {
+                if self.outcomes[word] == Outcome::Clean && !self.is_confirmed(word) {
+                    self.outcomes[word] = Outcome::Failed;
+                }
+            }
+        }
+        self.changes
+    }
+
+    fn sum_rows(&self) -> usize {
+        self.codec.code().parity_len().next_multiple_of(COSET)
+    }
+
+    fn decode_slab(&mut self, slab: Slab, scratch: &mut Scratch) {
+        let (kernel, n, parity) =
+            (self.codec.kernel(), self.codec.code().word_len(), self.codec.code().parity_len());
+        self.tile.load(kernel, slab, n, &mut scratch.symbols);
+        if let Some(erased) = &self.erased {
+            erased.load(kernel, slab, n, &mut scratch.marks);
+        }
+        let height = self.sum_rows() + if self.erased.is_some() { flag_rows(n) + 1 } else { 0 };
+        scratch.fresh.rows.resize(height, Row::ZERO);
+        for group in 0..slab.stride {
+            let (sums, flags) = scratch.fresh.rows.split_at_mut(self.sum_rows());
+            let mut damaged =
+                self.codec.syndromes.compute(kernel, &scratch.symbols.rows[group..], sums, parity);
+            if self.erased.is_some() {
+                let hopeless = flag_erasures(
+                    kernel,
+                    &scratch.marks.rows[group..],
+                    (n, slab.stride),
+                    parity as u8,
+                    flags,
+                );
+                for lane in lanes_of(hopeless) {
+                    self.outcomes[slab.word(group, lane)] = Outcome::Failed;
+                    flags.iter_mut().for_each(|row| row.0[lane] = 0);
+                }
+                damaged &= !hopeless;
+            }
+            if damaged.count_ones() >= FULL_ENOUGH {
+                scratch.fresh.words = core::array::from_fn(|lane| slab.word(group, lane));
+                scratch.fresh.lanes = damaged;
+                self.decode_group(&mut scratch.fresh, &mut scratch.work);
+            } else {
+                lanes_of(damaged).for_each(|lane| self.enqueue(lane, slab.word(group, lane), scratch));
+            }
+        }
+    }
+
+    fn enqueue(&mut self, lane: usize, word: usize, scratch: &mut Scratch) {
+        let Scratch { fresh, waiting, .. } = scratch;
+        if waiting.lanes == 0 {
+            waiting.rows.clear();
+            waiting.rows.resize(fresh.rows.len(), Row::ZERO);
+        }
+        let free = waiting.lanes.trailing_ones() as usize % LANES;
+        waiting.rows.iter_mut().zip(&fresh.rows).for_each(|(to, from)| to.0[free] = from.0[lane % LANES]);
+        waiting.words[free] = word;
+        waiting.lanes |= 1 << free;
+        if waiting.lanes == u64::MAX {
+            self.decode_waiting(scratch);
+        }
+    }
+
+    fn decode_waiting(&mut self, Scratch { waiting, work, .. }: &mut Scratch) {
+        if waiting.lanes.count_ones() as usize <= FEW_WORDS {
+            lanes_of(waiting.lanes).for_each(|lane| self.decode_word(waiting.words[lane]));
+        } else {
+            self.decode_group(waiting, work);
+        }
+        waiting.lanes = 0;
+    }
+
+    fn decode_group(&mut self, group: &mut Group, work: &mut Workspace) {
+        let codec = self.codec;
+        let (sums, erased) = group.rows.split_at_mut(self.sum_rows());
+        let syndromes = &mut sums[..codec.code().parity_len()];
+        codec.syndromes.finish(codec.kernel(), syndromes);
+        let found = codec.lanes.decode(&codec.words, syndromes, erased, codec.unique_radius(), work);
+        for lane in lanes_of(group.lanes & !found.decoded) {
+            self.outcomes[group.words[lane]] = Outcome::Failed;
+        }
+        for lane in lanes_of(group.lanes & found.decoded) {
+            self.commit(group.words[lane], found.changed.0[lane].into(), found.changes(lane));
+        }
+    }
+
+    fn decode_word(&mut self, word: usize) {
+        let (codec, mut buffer) = (self.codec, [0; 256]);
+        let erased =
+            self.erased.as_ref().map_or(Set::EMPTY, |marks| marked(marks.read(word, &mut buffer), 0));
+        match codec.words.decode(
+            codec.algorithm,
+            self.tile.read(word, &mut buffer),
+            &erased,
+            codec.unique_radius(),
+        ) {
+            Some(found) if found.changes().is_empty() => {}
+            Some(found) => self.commit(word, found.changes().len(), found.changes().iter().copied()),
+            None => self.outcomes[word] = Outcome::Failed,
+        }
+    }
+
+    #[inline(always)]
+    fn commit(&mut self, word: usize, changed: usize, changes: impl Iterator<Item = (u8, u8)> + Clone) {
+        self.tile.add(word, changes.clone());
+        self.outcomes[word] = Outcome::Corrected { symbols: changed as u8 };
+        if self.codec.check.is_some() || self.codec.records_positions {
+            self.confirm_and_record(word, changes);
+        }
+    }
+
+    #[inline(never)]
+    fn confirm_and_record(&mut self, word: usize, changes: impl Iterator<Item = (u8, u8)>) {
+        if !self.is_confirmed(word) {
+            self.tile.add(word, changes);
+            self.outcomes[word] = Outcome::Failed;
+        } else if self.codec.records_positions {
+            let positions = changes.filter(|change| change.1 != 0).map(|change| change.0);
+            self.changes.push((self.first_word + word, positions.collect()));
+        }
+    }
+
+    fn is_confirmed(&self, word: usize) -> bool {
+        let data_len = self.codec.code().data_len();
+        self.codec.check.as_ref().is_none_or(|check| check(&self.tile.read(word, &mut [0; 256])[..data_len]))
+    }
+}
+
+/// The numbers, within the tile, of the words that are no codewords.
+pub fn find_damaged(codec: &Codec, tile: &Tile<&[u8]>, scratch: &mut Scratch) -> Vec<usize> {
+    let (kernel, code, mut damaged) = (codec.kernel(), codec.code(), Vec::new());
+    for slab in tile.slabs() {
+        if slab.lanes <= FEW_WORDS {
+            damaged.extend(
+                slab.words().filter(|&word| !codec.words.is_codeword(tile.read(word, &mut [0; 256]))),
+            );
+            continue;
+        }
+        tile.load(kernel, slab, code.word_len(), &mut scratch.symbols);
+        let sums = &mut scratch.fresh.rows;
+        sums.resize(code.parity_len().next_multiple_of(COSET), Row::ZERO);
+        for group in 0..slab.stride {
+            let lanes =
+                codec.syndromes.compute(kernel, &scratch.symbols.rows[group..], sums, code.parity_len());
+            damaged.extend(lanes_of(lanes).map(|lane| slab.word(group, lane)));
+        }
+    }
+    damaged.sort_unstable();
+    damaged
+}

@@ -1,0 +1,93 @@
+//! What became of each word.
+
+use alloc::vec::Vec;
+
+use crate::code::Set;
+
+/// What became of one word.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+#[must_use = "a word may have failed"]
+pub enum Outcome {
+    /// It was a codeword already.
+    Clean,
+    /// It was within half the distance of a codeword, and is that codeword now.
+    Corrected {
+        /// The symbols whose value changed. An erased symbol that was right is not counted.
+        symbols: u8,
+    },
+    /// It was past half the distance, and is its one nearest codeword now. Garbage is accepted this
+    /// way more often: see [`Code::false_accept_probability`](crate::Code::false_accept_probability).
+    Recovered {
+        /// The symbols whose value changed.
+        symbols: u8,
+    },
+    /// Two or more codewords are equally near. The word is unchanged.
+    Ambiguous,
+    /// No acceptable codeword is within the radius. The word is unchanged.
+    Failed,
+}
+
+impl Outcome {
+    /// Whether the word is a codeword within the radius now.
+    pub fn is_decoded(self) -> bool {
+        matches!(self, Self::Clean | Self::Corrected { .. } | Self::Recovered { .. })
+    }
+
+    /// The symbols whose value changed.
+    pub fn changed_symbols(self) -> usize {
+        match self {
+            Self::Corrected { symbols } | Self::Recovered { symbols } => symbols.into(),
+            _ => 0,
+        }
+    }
+
+    pub(super) fn corrected(symbols: usize) -> Self {
+        if symbols == 0 { Self::Clean } else { Self::Corrected { symbols: symbols as u8 } }
+    }
+}
+
+/// The changed positions of the words that have any, by word number.
+pub type Changes = Vec<(usize, Set)>;
+
+/// What became of each word of a batch.
+///
+/// Words are numbered in order. At interleave depth I, word w is word `w % I` of frame `w / I`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use = "a word may have failed"]
+pub struct Report {
+    pub(super) outcomes: Vec<Outcome>,
+    pub(super) changes: Option<Changes>,
+}
+
+impl Report {
+    /// One outcome for each word.
+    pub fn outcomes(&self) -> &[Outcome] {
+        &self.outcomes
+    }
+
+    /// Whether every word is a codeword now.
+    pub fn all_decoded(&self) -> bool {
+        self.failures().next().is_none()
+    }
+
+    /// The numbers of the words that failed or were ambiguous, ascending.
+    pub fn failures(&self) -> impl Iterator<Item = usize> {
+        self.outcomes.iter().enumerate().filter(|(_, outcome)| !outcome.is_decoded()).map(|(word, _)| word)
+    }
+
+    /// The symbols that changed, in all words together.
+    pub fn changed_symbols(&self) -> usize {
+        self.outcomes.iter().map(|outcome| outcome.changed_symbols()).sum()
+    }
+
+    /// The positions within a word whose symbols changed, ascending.
+    ///
+    /// `None` if there is no such word, or if the codec was built without
+    /// [`record_positions`](crate::CodecBuilder::record_positions).
+    pub fn positions(&self, word: usize) -> Option<impl Iterator<Item = usize> + use<>> {
+        let changes = self.changes.as_ref().filter(|_| word < self.outcomes.len())?;
+        let found = changes.binary_search_by_key(&word, |change| change.0);
+        Some(found.map_or(Set::EMPTY, |index| changes[index].1).iter().map(usize::from))
+    }
+}

@@ -1,0 +1,105 @@
+//! The syndromes of 64 words at once, by the transposed FFT or by a direct sum.
+
+use alloc::vec::Vec;
+
+use crate::code::Working;
+use crate::field::{Maps, Row, fft_constants};
+use crate::poly::fft::{self, COSET};
+use crate::poly::matrix::Matrix;
+use crate::simd::{Kernel, Mask, Simd, Vector, dispatch, unroll};
+
+/// The sums of `symbol·check·X_j(point)` over the first positions of a code.
+#[derive(Clone, Debug)]
+pub struct FftSums {
+    /// For each coset that holds a point: its number, and the row of each of its elements.
+    cosets: Vec<(usize, [u16; COSET])>,
+    /// For each of those elements: the way into the working field and the check multiplier in one
+    /// map. It is zero for an element that is no point.
+    weights: Maps,
+}
+
+impl FftSums {
+    /// `None` unless the FFT needs less time than `direct_products` products of a direct sum.
+    pub fn if_faster(
+        code: &Working,
+        scalings: &Maps,
+        positions: usize,
+        stride: usize,
+        direct_products: usize,
+    ) -> Option<Self> {
+        if code.ring.gf.bits != 8 {
+            return None;
+        }
+        let (mut cosets, mut checks) = (Vec::new(), Vec::new());
+        for (coset, elements) in fft_constants().elements.0.as_chunks::<COSET>().0.iter().enumerate() {
+            let found = elements.map(|x| code.position_of(x).filter(|&position| position < positions));
+            if found.iter().any(Option::is_some) {
+                cosets.push((coset, found.map(|position| (position.unwrap_or(0) * stride) as u16)));
+                checks.extend(found.map(|position| position.map_or(0, |position| code.checks[position])));
+            }
+        }
+        // A butterfly cannot share its operand's nibbles, so it counts as nearly two products.
+        let products = cosets.len() * (72 + code.parity_len().next_multiple_of(COSET));
+        (products < direct_products).then(|| Self { cosets, weights: scalings.gather(&checks) })
+    }
+
+    /// `sums` must be a multiple of 16 rows.
+    pub fn compute(&self, kernel: Kernel, rows: &[Row], sums: &mut [Row]) {
+        dispatch!(kernel, |s| {
+            sums.fill(Row::ZERO);
+            for ((coset, sources), weights) in
+                self.cosets.iter().zip(s.maps(&self.weights).as_chunks::<COSET>().0)
+            {
+                let mut values = [s.zero(); COSET];
+                unroll!(j in 0..16 => { values[j] = s.map(s.load(&rows[usize::from(sources[j])]), &weights[j]); });
+                fft::accumulate(s, *coset, values, sums.as_chunks_mut().0);
+            }
+        });
+    }
+}
+
+/// Products that a direct sum takes: outputs come in pairs.
+pub fn direct_products(outputs: usize, inputs: usize) -> usize {
+    outputs.next_multiple_of(2) * inputs
+}
+
+#[derive(Clone, Debug)]
+pub enum Syndromes {
+    Fft(FftSums),
+    Direct { matrix: Matrix, stride: usize },
+}
+
+impl Syndromes {
+    pub fn new(code: &Working, scalings: &Maps, stride: usize) -> Self {
+        let (gf, n, parity) = (code.ring.gf, code.word_len(), code.parity_len());
+        FftSums::if_faster(code, scalings, n, stride, direct_products(parity, n))
+            .map(Self::Fft)
+            .unwrap_or_else(|| {
+                let entry = |j: usize, i: usize| gf.mul(code.checks[i], gf.pow(code.points[i], j));
+                Self::Direct { matrix: Matrix::new(scalings, parity, n, entry), stride }
+            })
+    }
+
+    /// Fills `sums`, which must be n - k rounded up to 16 rows, and returns the lanes where one of
+    /// the first `parity` is not zero. That test needs no [`finish`](Self::finish).
+    pub fn compute(&self, kernel: Kernel, rows: &[Row], sums: &mut [Row], parity: usize) -> u64 {
+        match self {
+            Self::Fft(fft) => fft.compute(kernel, rows, sums),
+            Self::Direct { matrix, stride } => matrix.multiply_rows(kernel, rows, *stride, sums),
+        }
+        dispatch!(kernel, |s| {
+            let mut any = s.zero();
+            for sum in &sums[..parity] {
+                any = any | s.load(sum);
+            }
+            !any.equals(s.zero()).bits()
+        })
+    }
+
+    /// Turns the sums into the syndromes proper.
+    pub fn finish(&self, kernel: Kernel, sums: &mut [Row]) {
+        if let Self::Fft(_) = self {
+            fft::to_power_sums(kernel, sums);
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! The command line. The comments here are its help text.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
+use farsight::{Code, DEFAULT_BUDGET, Kernel, Method, ShardMatrix, Solver};
+
+/// A frame is held whole, so its size is limited to keep memory bounded.
+const MAX_INTERLEAVE: i64 = 1 << 16;
+
+const CODE_HELP: &str = "The code: a preset, key=value pairs, or both, joined by commas
+
+Presets: ccsds, ccsds-conventional, ccsds-e8, ccsds-e8-conventional, dvb, atsc, g709; qr and data-matrix with n and k
+Cyclic codes: n, k, m (8), poly (0x11d), generator (2), first-root (0), root-step (1), dual-basis
+General codes: k, m, poly, points=HEX, multipliers=HEX
+Examples: ccsds,n=160   n=15,k=9,m=4,first-root=1";
+
+/// Corrects errors in Reed-Solomon codewords.
+#[derive(Parser)]
+#[command(
+    version,
+    after_help = "Exit status: 0 all is well, 1 damage remains, 2 bad usage, bad input or I/O error."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Use this kernel in place of the fastest; `farsight kernels` lists them
+    #[arg(long, global = true, value_name = "NAME")]
+    pub kernel: Option<Kernel>,
+    /// Use this many threads in place of one for each core
+    #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Add parity to data
+    Encode(Encode),
+    /// Correct words, and write their data
+    Decode(Decode),
+    /// Print every codeword within a radius of each word
+    List(List),
+    /// Encode, verify or repair a stripe of shard files
+    Shards(Shards),
+    /// Wrap any data in a stream that survives damage
+    Protect(Protect),
+    /// Read the data back from a protected stream
+    Recover(Streams),
+    /// Encode random data, damage it, decode it and compare
+    Simulate(Simulate),
+    /// Print this CPU's kernels, best first
+    Kernels,
+}
+
+#[derive(Args)]
+pub struct Streams {
+    /// The input [default: standard input]
+    #[arg(value_name = "IN")]
+    pub input: Option<PathBuf>,
+    /// The output [default: standard output]
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Interleave {
+    /// Words in a frame: byte j belongs to word j mod I
+    #[arg(long = "interleave", value_name = "I", default_value_t = 1, value_parser = value_parser!(u32).range(1..=MAX_INTERLEAVE))]
+    depth: u32,
+}
+
+impl Interleave {
+    pub fn depth(&self) -> usize {
+        self.depth as usize
+    }
+}
+
+#[derive(Args)]
+pub struct Reach {
+    /// Correct up to T errors [default: half the distance]
+    ///
+    /// Fewer detect more. With more, a word that ordinary decoding fails becomes its one nearest codeword.
+    #[arg(long, value_name = "T")]
+    pub radius: Option<usize>,
+    /// The most that one word may cost past half the distance, in about nanoseconds
+    #[arg(long, value_name = "COST", default_value_t = DEFAULT_BUDGET)]
+    pub budget: u64,
+}
+
+#[derive(Args)]
+pub struct Encode {
+    /// The code, such as ccsds or n=255,k=223
+    #[arg(long, value_name = "SPEC", long_help = CODE_HELP)]
+    pub code: Code,
+    #[command(flatten)]
+    pub interleave: Interleave,
+    #[command(flatten)]
+    pub streams: Streams,
+}
+
+#[derive(Args)]
+pub struct Decode {
+    #[command(flatten)]
+    pub words: Encode,
+    /// Byte offsets in the input that are not to be trusted: one number, or A-B with both included, to a line
+    #[arg(long, value_name = "FILE")]
+    pub erasures: Option<PathBuf>,
+    #[command(flatten)]
+    pub reach: Reach,
+    /// Write whole words, not only their data
+    #[arg(long)]
+    pub keep_parity: bool,
+    /// Write a JSON line for each word that changed or failed
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct List {
+    /// The code, such as ccsds or n=255,k=223
+    #[arg(long, value_name = "SPEC", long_help = CODE_HELP)]
+    pub code: Code,
+    /// List the codewords with up to T errors
+    #[arg(long, value_name = "T")]
+    pub radius: usize,
+    /// sudan, guruswami-sudan, wu, search or reduce [default: the cheapest]
+    #[arg(long, value_name = "M")]
+    pub method: Option<Method>,
+    /// linear, koetter, lattice, order-basis, hankel or binary [default: the cheapest]
+    #[arg(long, value_name = "S")]
+    pub solver: Option<Solver>,
+    /// The most that one word may cost, in about nanoseconds
+    #[arg(long, value_name = "COST", default_value_t = DEFAULT_BUDGET)]
+    pub budget: u64,
+    /// Print the plan and its cost, and decode nothing
+    #[arg(long)]
+    pub plan: bool,
+    #[command(flatten)]
+    pub streams: Streams,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum ShardAction {
+    /// Write the parity shards
+    Encode,
+    /// Name what is missing or corrupt, and change nothing
+    Verify,
+    /// Mend everything, or change nothing
+    Repair,
+}
+
+#[derive(Args)]
+pub struct Shards {
+    pub action: ShardAction,
+    /// backblaze, isal-cauchy or zfec
+    #[arg(long, value_name = "NAME")]
+    pub matrix: ShardMatrix,
+    /// The number of data shards
+    #[arg(long, value_name = "K")]
+    pub data: usize,
+    /// The number of parity shards
+    #[arg(long, value_name = "M")]
+    pub parity: usize,
+    /// K + M paths, data first. An absent file is a missing shard
+    #[arg(value_name = "FILE", required = true)]
+    pub paths: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Protect {
+    /// Parity bytes in each word of 255, from 2 to 128 [default: 32]
+    #[arg(long, value_name = "M")]
+    pub parity: Option<usize>,
+    /// Words in a block, from 64 to 8192 [default: 4096]
+    #[arg(long, value_name = "I")]
+    pub interleave: Option<usize>,
+    #[command(flatten)]
+    pub streams: Streams,
+}
+
+#[derive(Args)]
+pub struct Simulate {
+    /// The code, such as ccsds or n=255,k=223
+    #[arg(long, value_name = "SPEC", default_value = "ccsds", long_help = CODE_HELP)]
+    pub code: Code,
+    /// Errors in each word [default: the radius]
+    #[arg(long, value_name = "E")]
+    pub errors: Option<usize>,
+    /// The number of words [default: 65536, or fewer if each is slow]
+    #[arg(long, value_name = "W", value_parser = value_parser!(u64).range(1..))]
+    pub words: Option<u64>,
+    #[command(flatten)]
+    pub reach: Reach,
+    /// The seed of the data and the errors
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub seed: u64,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+}

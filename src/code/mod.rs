@@ -1,0 +1,182 @@
+//! The generalised Reed-Solomon code that every convention reduces to.
+
+mod cyclic;
+mod padded;
+mod presets;
+mod samples;
+mod spec;
+mod working;
+
+use alloc::vec::Vec;
+
+pub use cyclic::CyclicBuilder;
+pub(crate) use padded::Padded;
+pub(crate) use samples::{Samples, Set};
+pub(crate) use working::Working;
+
+use crate::{Error, Field, Result};
+
+/// A Reed-Solomon code of `n` symbols, one to a byte: `k` of data, then `n - k` of parity.
+///
+/// Take a preset, build a [cyclic](Self::cyclic) code from another tool's parameters, give any
+/// [points and multipliers](Self::generalized), or parse a spec string. `Display` writes the spec.
+///
+/// ```
+/// use farsight::Code;
+///
+/// let code: Code = "ccsds,n=160".parse()?;
+/// assert_eq!(code, Code::ccsds().shortened(160)?);
+/// assert_eq!((code.word_len(), code.data_len(), code.parity_len()), (160, 128, 32));
+/// assert_eq!(code.to_string().parse(), Ok(code));
+/// # Ok::<(), farsight::Error>(())
+/// ```
+///
+/// # Spec strings
+///
+/// A spec is a preset, `key=value` pairs, or both, joined by commas. Letter case and spaces do not
+/// matter. Numbers are decimal, or hexadecimal after `0x`.
+///
+/// | | |
+/// |---|---|
+/// | presets | `ccsds`, `ccsds-conventional`, `ccsds-e8`, `ccsds-e8-conventional`, `dvb`, `atsc`, `g709`; and `qr` and `data-matrix`, which need `n` and `k` |
+/// | cyclic codes | `n`, `k`, `m` (8), `poly` (the usual one for `m`), `generator` (2), `first-root` (0), `root-step` (1), `dual-basis` |
+/// | general codes | `k`, `m`, `poly`, `points=HEX`, `multipliers=HEX` (all 1), two hexadecimal digits to a symbol |
+///
+/// A preset with only one of `n` and `k` keeps its parity count.
+#[derive(Clone, Debug)]
+pub struct Code {
+    field: Field,
+    data_len: usize,
+    points: Vec<u8>,
+    multipliers: Vec<u8>,
+    /// The parameters that the code was built from, if it is cyclic. They hold the basis too.
+    cyclic: Option<CyclicBuilder>,
+}
+
+impl Code {
+    /// The most common cyclic code: GF(256) with the polynomial 0x11d, and first root 0.
+    ///
+    /// # Errors
+    /// Unless 1 <= `data_len` < `word_len` <= 255.
+    pub fn new(word_len: usize, data_len: usize) -> Result<Self> {
+        Self::cyclic(word_len, data_len).build()
+    }
+
+    /// Starts a cyclic code, possibly shortened, with the defaults of [`Code::new`].
+    pub fn cyclic(word_len: usize, data_len: usize) -> CyclicBuilder {
+        CyclicBuilder::new(word_len, data_len)
+    }
+
+    /// The code whose symbol i is `multipliers[i]·f(points[i])`, for the f of degree below `data_len`.
+    ///
+    /// Zero is a point like any other, so a word may have as many symbols as the field has.
+    ///
+    /// ```
+    /// use farsight::{Code, Field};
+    ///
+    /// let code = Code::generalized(Field::with_bits(3)?, &[0, 1, 2, 3, 4, 5, 6, 7], &[1; 8], 4)?;
+    /// assert_eq!(code.unique_radius(), 2);
+    /// # Ok::<(), farsight::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// A point is repeated, a multiplier is zero, either lies outside the field, their counts
+    /// differ, or `data_len` leaves no data or no parity.
+    pub fn generalized(field: Field, points: &[u8], multipliers: &[u8], data_len: usize) -> Result<Self> {
+        Error::check_range("the number of points", points.len(), 2..=field.size())?;
+        Error::check_length("the list of multipliers", multipliers.len(), points.len())?;
+        Error::check_range("the data length k", data_len, 1..=points.len() - 1)?;
+        for (position, (&point, &multiplier)) in points.iter().zip(multipliers).enumerate() {
+            Error::check_range("a point", point.into(), 0..=field.size() - 1)?;
+            Error::check_range("a multiplier", multiplier.into(), 1..=field.size() - 1)?;
+            if points[..position].contains(&point) {
+                return Err(Error::RepeatedPoint { point, position });
+            }
+        }
+        Ok(Self { field, data_len, points: points.to_vec(), multipliers: multipliers.to_vec(), cyclic: None })
+    }
+
+    /// The code of `word_len` symbols whose words are this one's, less some leading zeros.
+    /// The parity count stays.
+    ///
+    /// # Errors
+    /// `word_len` is longer than this code, or leaves no data.
+    pub fn shortened(&self, word_len: usize) -> Result<Self> {
+        Error::check_range("the shortened length n", word_len, self.parity_len() + 1..=self.word_len())?;
+        let (dropped, points) = self.points.split_at(self.word_len() - word_len);
+        let data_len = self.data_len - dropped.len();
+        if let Some(cyclic) = self.cyclic {
+            return CyclicBuilder { word_len, data_len, ..cyclic }.build();
+        }
+        // f vanishes at the dropped points, and that factor of it joins the multipliers.
+        let absorb = |(&point, &multiplier): (&u8, &u8)| {
+            dropped.iter().fold(multiplier, |product, other| self.field.mul(product, point ^ other))
+        };
+        let multipliers: Vec<u8> =
+            points.iter().zip(&self.multipliers[dropped.len()..]).map(absorb).collect();
+        Self::generalized(self.field, points, &multipliers, data_len)
+    }
+
+    /// Symbols in a word, n.
+    pub fn word_len(&self) -> usize {
+        self.points.len()
+    }
+
+    /// Data symbols in a word, k.
+    pub fn data_len(&self) -> usize {
+        self.data_len
+    }
+
+    /// Parity symbols in a word, n - k.
+    pub fn parity_len(&self) -> usize {
+        self.word_len() - self.data_len
+    }
+
+    /// The field of the symbols.
+    pub fn field(&self) -> Field {
+        self.field
+    }
+
+    /// Half the distance, (n - k) / 2: up to so many errors, a word has only one codeword in range.
+    pub fn unique_radius(&self) -> usize {
+        self.parity_len() / 2
+    }
+
+    /// The chance that a uniformly random word lies within `radius` errors of some codeword.
+    ///
+    /// That is how often a decoder of this radius takes garbage for data. The figure is exact up to
+    /// [`unique_radius`](Self::unique_radius), and beyond it an upper bound that is close while small.
+    /// With f erasures, ask about a code of f fewer symbols and the same data length.
+    ///
+    /// ```
+    /// use farsight::Code;
+    ///
+    /// assert!(Code::ccsds().false_accept_probability(18) < 4e-7);
+    /// assert!(Code::g709().false_accept_probability(9) > 0.14);
+    /// ```
+    pub fn false_accept_probability(&self, radius: usize) -> f64 {
+        // In logarithms: the volumes are far outside the range of a float.
+        let (n, size) = (self.word_len(), self.field.size() as f64);
+        let mut log_share = -(self.parity_len() as f64) * libm::log(size);
+        let mut sum = libm::exp(log_share);
+        for errors in 1..=radius.min(n) {
+            log_share += libm::log((n + 1 - errors) as f64 * (size - 1.0) / errors as f64);
+            sum += libm::exp(log_share);
+        }
+        sum.min(1.0)
+    }
+
+    fn has_dual_basis(&self) -> bool {
+        self.cyclic.is_some_and(|cyclic| cyclic.dual_basis)
+    }
+}
+
+/// Codes are equal if their field, basis, points, multipliers and data length are.
+impl PartialEq for Code {
+    fn eq(&self, other: &Self) -> bool {
+        let form = |code: &Self| (code.field, code.has_dual_basis(), code.data_len);
+        form(self) == form(other) && self.points == other.points && self.multipliers == other.multipliers
+    }
+}
+
+impl Eq for Code {}

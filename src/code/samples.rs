@@ -1,0 +1,62 @@
+//! A received word, stripped of its conventions.
+
+use alloc::vec::Vec;
+
+use crate::field::ByteTable;
+use crate::simd::lanes_of;
+
+/// Noisy values `ys`, at the distinct points `xs`, of a polynomial of degree below `dimension`.
+#[derive(Clone, Debug)]
+pub struct Samples {
+    pub xs: Vec<u8>,
+    pub ys: Vec<u8>,
+    pub dimension: usize,
+}
+
+impl Samples {
+    /// The points where a polynomial with these values disagrees.
+    pub fn disagreements(&self, values: &ByteTable) -> Set {
+        self.xs.iter().zip(&self.ys).filter(|&(&x, &y)| values.at(x) != y).map(|(&x, _)| x).collect()
+    }
+}
+
+/// A set of positions, or of points.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Set(pub [u64; 4]);
+
+impl Set {
+    pub const EMPTY: Self = Self([0; 4]);
+
+    pub fn insert(&mut self, member: u8) {
+        self.0[usize::from(member / 64)] |= 1 << (member % 64);
+    }
+
+    pub fn contains(&self, member: u8) -> bool {
+        self.0[usize::from(member / 64)] >> (member % 64) & 1 == 1
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self(core::array::from_fn(|block| self.0[block] | other.0[block]))
+    }
+
+    pub fn includes(&self, other: &Self) -> bool {
+        self.0.iter().zip(other.0).all(|(ours, theirs)| theirs & !ours == 0)
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.iter().map(|bits| bits.count_ones() as usize).sum()
+    }
+
+    /// Ascending.
+    pub fn iter(self) -> impl Iterator<Item = u8> {
+        (0..4).flat_map(move |block| lanes_of(self.0[block]).map(move |bit| (64 * block + bit) as u8))
+    }
+}
+
+impl FromIterator<u8> for Set {
+    fn from_iter<I: IntoIterator<Item = u8>>(members: I) -> Self {
+        let mut set = Self::EMPTY;
+        members.into_iter().for_each(|member| set.insert(member));
+        set
+    }
+}

@@ -1,0 +1,163 @@
+//! The spec string: a code as text. [`Code`] documents the syntax.
+
+use alloc::collections::BTreeMap;
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+use alloc::{format, vec};
+use core::{fmt, str::FromStr};
+
+use super::{Code, CyclicBuilder, presets};
+use crate::{Error, Field, Result};
+
+const KEYS: [&str; 10] =
+    ["n", "k", "m", "poly", "generator", "first-root", "root-step", "dual-basis", "points", "multipliers"];
+
+fn problem(item: &str, problem: impl Into<String>) -> Error {
+    Error::Spec { item: item.to_string(), problem: problem.into() }
+}
+
+/// The pairs that have not been used yet.
+struct Pairs<'a>(BTreeMap<&'static str, &'a str>);
+
+impl Pairs<'_> {
+    fn take<T>(&mut self, key: &str, expected: &str, parse: impl Fn(&str) -> Option<T>) -> Result<Option<T>> {
+        let refuse =
+            |value: &str| problem(&format!("{key}={value}"), format!("must have {expected} as its value"));
+        self.0.remove(key).map(|value| parse(value).ok_or_else(|| refuse(value))).transpose()
+    }
+
+    fn number(&mut self, key: &str) -> Result<Option<u16>> {
+        self.take(key, "a number up to 65535, in decimal or after 0x,", |text| {
+            match text.strip_prefix("0x") {
+                Some(digits) => u16::from_str_radix(digits, 16).ok(),
+                None => text.parse().ok(),
+            }
+        })
+    }
+
+    fn count(&mut self, key: &str) -> Result<Option<usize>> {
+        Ok(self.number(key)?.map(usize::from))
+    }
+
+    fn symbols(&mut self, key: &str) -> Result<Option<Vec<u8>>> {
+        self.take(key, "pairs of hexadecimal digits", |text| {
+            let digits = text.strip_prefix("0x").unwrap_or(text).chars().filter(|c| !c.is_whitespace());
+            let digits: Vec<u32> = digits.map(|digit| digit.to_digit(16)).collect::<Option<_>>()?;
+            let (pairs, odd_digit) = digits.as_chunks();
+            odd_digit.is_empty().then(|| pairs.iter().map(|[high, low]| (high << 4 | low) as u8).collect())
+        })
+    }
+
+    fn flag(&mut self, key: &str) -> Result<Option<bool>> {
+        self.take(key, "true or false", |text| match text {
+            "true" | "yes" | "1" => Some(true),
+            "false" | "no" | "0" => Some(false),
+            _ => None,
+        })
+    }
+
+    fn field(&mut self, default: Field) -> Result<Field> {
+        let bits = self.number("m")?.map(u32::from);
+        match (bits, self.number("poly")?.map(Field::new).transpose()?) {
+            (Some(bits), Some(field)) if bits != field.bits() => {
+                let (polynomial, degree) = (field.polynomial(), field.bits());
+                Err(problem(
+                    &format!("poly={polynomial:#x}"),
+                    format!("has degree {degree}, but m is {bits}"),
+                ))
+            }
+            (_, Some(field)) => Ok(field),
+            (Some(bits), None) if bits != default.bits() => Field::with_bits(bits),
+            _ => Ok(default),
+        }
+    }
+
+    fn general(&mut self, points: &[u8]) -> Result<Code> {
+        let field = self.field(Field::default())?;
+        let multipliers = self.symbols("multipliers")?.unwrap_or_else(|| vec![1; points.len()]);
+        let word_len = self.count("n")?.unwrap_or(points.len());
+        Error::check_length("the list of points", points.len(), word_len)?;
+        let data_len = self.count("k")?.ok_or_else(|| problem("k", "is missing"))?;
+        match self.0.keys().next() {
+            Some(key) => Err(problem(key, "belongs to cyclic codes, and does not go with `points`")),
+            None => Code::generalized(field, points, &multipliers, data_len),
+        }
+    }
+
+    fn cyclic(&mut self, base: CyclicBuilder) -> Result<Code> {
+        if self.0.contains_key("multipliers") {
+            return Err(problem("multipliers", "needs `points`"));
+        }
+        let parity_len = base.word_len - base.data_len;
+        let (word_len, data_len) = match (self.count("n")?, self.count("k")?) {
+            (Some(n), Some(k)) => (n, k),
+            (None, _) if parity_len == 0 => return Err(problem("n", "is missing")),
+            (_, None) if parity_len == 0 => return Err(problem("k", "is missing")),
+            (Some(n), None) => {
+                Error::check_range("the preset's length n", n, parity_len + 1..=base.field.size() - 1)?;
+                (n, n - parity_len)
+            }
+            (None, Some(k)) => (k + parity_len, k),
+            (None, None) => (base.word_len, base.data_len),
+        };
+        let field = self.field(base.field)?;
+        let generator = self.count("generator")?.unwrap_or(base.generator.into());
+        Error::check_range("the generator", generator, 2..=field.size() - 1)?;
+        Code::cyclic(word_len, data_len)
+            .field(field)
+            .generator(generator as u8)
+            .first_root(self.count("first-root")?.unwrap_or(base.first_root))
+            .root_step(self.count("root-step")?.unwrap_or(base.root_step))
+            .dual_basis(self.flag("dual-basis")?.unwrap_or(base.dual_basis))
+            .build()
+    }
+}
+
+impl FromStr for Code {
+    type Err = Error;
+
+    fn from_str(spec: &str) -> Result<Self> {
+        let spec = spec.to_ascii_lowercase().replace('_', "-");
+        let (mut preset, mut pairs) = (None, Pairs(BTreeMap::new()));
+        for item in spec.split(',').map(str::trim).filter(|item| !item.is_empty()) {
+            let (key, value) = match item.split_once('=') {
+                Some(pair) => pair,
+                None if item == "dual-basis" => (item, "true"),
+                None if preset.is_some() => {
+                    return Err(problem(item, "is no `key=value`, and follows a preset"));
+                }
+                None => {
+                    preset = Some((item, presets::by_name(item)?));
+                    continue;
+                }
+            };
+            let key = Error::choose("key of a code spec", key, &KEYS.map(|key| (key, key)))?;
+            if pairs.0.insert(key, value.trim()).is_some() {
+                return Err(problem(key, "is given twice"));
+            }
+        }
+        match (pairs.symbols("points")?, preset) {
+            (Some(_), Some((name, _))) => {
+                Err(problem(name, "is a cyclic code, and does not go with `points`"))
+            }
+            (Some(points), None) => pairs.general(&points),
+            (None, Some((_, preset))) => pairs.cyclic(preset),
+            (None, None) => pairs.cyclic(Self::cyclic(0, 0)),
+        }
+    }
+}
+
+impl fmt::Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "n={},k={},poly={:#x}", self.word_len(), self.data_len, self.field.polynomial())?;
+        if let Some(CyclicBuilder { generator, first_root, root_step, dual_basis, .. }) = self.cyclic {
+            write!(f, ",generator={generator},first-root={first_root},root-step={root_step}")?;
+            return if dual_basis { f.write_str(",dual-basis") } else { Ok(()) };
+        }
+        for (key, symbols) in [("points", &self.points), ("multipliers", &self.multipliers)] {
+            write!(f, ",{key}=")?;
+            symbols.iter().try_for_each(|symbol| write!(f, "{symbol:02x}"))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,120 @@
+//! A code as the decoders see it: in the working field, with its parity checks.
+
+use alloc::vec::Vec;
+
+use super::{Code, Samples, Set};
+use crate::field::{ByteTable, Gf, Linear, Maps};
+use crate::poly::Ring;
+use crate::simd::Kernel;
+
+/// Symbol i of a codeword is `multipliers[i]·f(points[i])`. Equally, the n - k syndromes, the sums
+/// of `symbol·checks[i]·points[i]^j`, are zero.
+#[derive(Clone, Debug)]
+pub struct Working {
+    pub code: Code,
+    pub ring: Ring,
+    pub points: Vec<u8>,
+    pub multipliers: Vec<u8>,
+    pub checks: Vec<u8>,
+    /// The position of each point.
+    pub positions: ByteTable,
+    /// From a symbol as the user has it to the working field.
+    pub inward: ByteTable,
+    pub outward: ByteTable,
+}
+
+/// On the wire, bit 7-j of the symbol z is the trace of z·α^(117j).
+fn to_dual_basis(code: &Code) -> Linear {
+    let field = code.field;
+    let bit = |z: u8, j: usize| field.trace(field.mul(z, field.pow(2, 117 * j))) << (7 - j);
+    Linear::from_fn(8, |z| (0..8).map(|j| bit(z, j)).sum())
+}
+
+fn tabulate(map: Linear) -> ByteTable {
+    let [low, high] = map.nibbles();
+    ByteTable(core::array::from_fn(|byte| low[byte & 15] ^ high[byte >> 4]))
+}
+
+impl Working {
+    pub fn new(code: Code, kernel: Kernel) -> Self {
+        let bits = code.field.bits();
+        let (gf, isomorphism) = (Gf::with_bits(bits), code.field.to_working());
+        let convert = |symbols: &[u8]| symbols.iter().map(|&symbol| isomorphism.apply(symbol)).collect();
+        let (points, multipliers): (Vec<u8>, Vec<u8>) = (convert(&code.points), convert(&code.multipliers));
+        let check =
+            |(&x, &multiplier): (&u8, &u8)| gf.inv(gf.mul(multiplier, gf.product_of_differences(x, &points)));
+        let checks = points.iter().zip(&multipliers).map(check).collect();
+        let mut positions = ByteTable::ZERO;
+        for (position, &x) in points.iter().enumerate() {
+            positions.0[usize::from(x)] = position as u8;
+        }
+        let mut inward = isomorphism;
+        if code.has_dual_basis() {
+            let from_dual_basis = to_dual_basis(&code).inverse(bits);
+            inward = Linear::from_fn(bits, |symbol| isomorphism.apply(from_dual_basis.apply(symbol)));
+        }
+        let (inward, outward) = (tabulate(inward), tabulate(inward.inverse(bits)));
+        Self { code, ring: Ring { gf, kernel }, points, multipliers, checks, positions, inward, outward }
+    }
+
+    pub fn word_len(&self) -> usize {
+        self.points.len()
+    }
+
+    pub fn data_len(&self) -> usize {
+        self.code.data_len
+    }
+
+    pub fn parity_len(&self) -> usize {
+        self.code.parity_len()
+    }
+
+    pub fn position_of(&self, x: u8) -> Option<usize> {
+        Some(usize::from(self.positions.at(x))).filter(|&position| self.points[position] == x)
+    }
+
+    /// One map: [`inward`](Self::inward) or [`outward`](Self::outward).
+    pub fn as_map(&self, table: &ByteTable) -> Maps {
+        [Linear::from_fn(self.ring.gf.bits, |symbol| table.at(symbol))].into_iter().collect()
+    }
+
+    /// For each constant c, the map that takes the user's symbol y to `finish(c·y)`.
+    pub fn scalings(&self, finish: impl Fn(u8) -> u8) -> Maps {
+        let gf = self.ring.gf;
+        gf.elements().map(|c| Linear::from_fn(gf.bits, |y| finish(gf.mul(c, self.inward.at(y))))).collect()
+    }
+
+    /// The function `(target, source index) -> constant` that gives any other position of a
+    /// codeword from k `sources`, by Lagrange's formula.
+    pub fn predictor(&self, sources: &[usize], targets: &[usize]) -> impl Fn(usize, usize) -> u8 + use<> {
+        let gf = self.ring.gf;
+        let xs: Vec<u8> = sources.iter().map(|&position| self.points[position]).collect();
+        let weigh = |&position: &usize| {
+            let x = self.points[position];
+            (x, gf.mul(self.multipliers[position], gf.product_of_differences(x, &xs)))
+        };
+        let (sources, targets): (Vec<_>, Vec<_>) =
+            (sources.iter().map(weigh).collect(), targets.iter().map(weigh).collect());
+        move |target, source| {
+            let ((to, numerator), (from, denominator)) = (targets[target], sources[source]);
+            gf.div(numerator, gf.mul(denominator, to ^ from))
+        }
+    }
+
+    /// What a word says about its polynomial, at the positions that are not erased.
+    pub fn samples(&self, word: &[u8], erased: &Set) -> Samples {
+        let kept = (0..self.word_len()).filter(|&position| !erased.contains(position as u8));
+        let sample =
+            |i: usize| (self.points[i], self.ring.gf.div(self.inward.at(word[i]), self.multipliers[i]));
+        let (xs, ys) = kept.map(sample).unzip();
+        Samples { xs, ys, dimension: self.data_len() }
+    }
+
+    /// The codeword of a polynomial, as the user's symbols.
+    pub fn codeword(&self, polynomial: &[u8]) -> Vec<u8> {
+        let values = self.ring.evaluate(polynomial);
+        let symbol =
+            |(&x, &multiplier): (&u8, &u8)| self.outward.at(self.ring.gf.mul(values.at(x), multiplier));
+        self.points.iter().zip(&self.multipliers).map(symbol).collect()
+    }
+}

@@ -1,0 +1,177 @@
+//! What can go wrong before any work is done.
+
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+use core::ops::RangeInclusive;
+
+/// The result of a call that can refuse its arguments.
+pub type Result<T, E = Error> = core::result::Result<T, E>;
+
+/// A request that was refused. No buffer has been changed.
+///
+/// Damage beyond repair is not an error of this kind: it is an [`Outcome`](crate::Outcome), or
+/// part of a report.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's text says what its fields are")]
+pub enum Error {
+    /// A number, described by `name`, is not in `min..=max`.
+    #[error("{name} is {value}, but must be from {min} to {max}")]
+    #[non_exhaustive]
+    OutOfRange { name: &'static str, value: usize, min: usize, max: usize },
+
+    /// A slice, described by `name`, does not have the `expected` length.
+    #[error("{name} has length {actual}, but must have length {expected}")]
+    #[non_exhaustive]
+    WrongLength { name: &'static str, actual: usize, expected: usize },
+
+    /// `name` is none of the `known` names for a `kind` of thing.
+    #[error("there is no {kind} named `{name}`; the choices are {known}")]
+    #[non_exhaustive]
+    UnknownName { kind: &'static str, name: String, known: String },
+
+    /// The field polynomial has a degree outside 2..=8.
+    #[error(
+        "the field polynomial {polynomial:#x} must have degree 2 to 8: from 0x7 to 0x1ff, top bit included"
+    )]
+    #[non_exhaustive]
+    PolynomialDegree { polynomial: u16 },
+
+    /// The field polynomial has a `factor`.
+    #[error("the field polynomial {polynomial:#x} must be irreducible, but {factor:#x} divides it")]
+    #[non_exhaustive]
+    ReduciblePolynomial { polynomial: u16, factor: u16 },
+
+    /// The powers of a cyclic code's root repeat after `order` steps, fewer than its `length`.
+    #[error(
+        "generator {generator} to the root step {root_step} has order {order} in this field, \
+         but a code of length {length} needs at least that order"
+    )]
+    #[non_exhaustive]
+    RootOrder { generator: u8, root_step: usize, order: usize, length: usize },
+
+    /// The dual basis was asked for in another field than that of CCSDS.
+    #[error("the dual basis is defined for the CCSDS polynomial 0x187, not for {polynomial:#x}")]
+    #[non_exhaustive]
+    DualBasisField { polynomial: u16 },
+
+    /// An evaluation point occurs a second time at `position`.
+    #[error("the point {point:#04x} occurs again at position {position}, but points must be distinct")]
+    #[non_exhaustive]
+    RepeatedPoint { point: u8, position: usize },
+
+    /// One `item` of a spec string has a `problem`.
+    #[error("in the code spec, `{item}` {problem}")]
+    #[non_exhaustive]
+    Spec { item: String, problem: String },
+
+    /// The byte at `offset` has more than `bits` bits.
+    #[error("the byte {value:#04x} at offset {offset} is no symbol of GF(2^{bits}), whose largest is {:#04x}", (1u16 << bits) - 1)]
+    #[non_exhaustive]
+    SymbolOutsideField { offset: u64, value: u8, bits: u32 },
+
+    /// An interleaved buffer ends `tail` bytes into a frame of `frame` bytes.
+    #[error(
+        "the input ends {tail} bytes into a frame of {frame} bytes, but interleaved frames must be whole"
+    )]
+    #[non_exhaustive]
+    PartialFrame { tail: usize, frame: usize },
+
+    /// A word of `length` bytes has no room for data beside its `parity`.
+    #[error("the last word has {length} bytes, but must have more than the {parity} of its parity")]
+    #[non_exhaustive]
+    ShortWord { length: usize, parity: usize },
+
+    /// A `shard` is not as long as the `first` one.
+    #[error("shard {shard} has {actual} bytes, but must have {expected} like shard {first}")]
+    #[non_exhaustive]
+    ShardLength { shard: usize, actual: usize, first: usize, expected: usize },
+
+    /// The method that was named reaches only to `limit` errors on this code.
+    #[error("radius {radius} is out of reach for the method `{method}`, whose limit on this code is {limit}")]
+    #[non_exhaustive]
+    BeyondMethod { method: &'static str, radius: usize, limit: usize },
+
+    /// One word at this `radius` has an estimated `cost` above the `budget`.
+    #[error(
+        "radius {radius} costs {} per word, but the budget is {budget}; {}",
+        describe_cost(*cost), describe_fit(*largest_radius)
+    )]
+    #[non_exhaustive]
+    OverBudget { radius: usize, cost: u64, budget: u64, largest_radius: Option<usize> },
+
+    /// The number at `index` of a soft input is not a `kind`.
+    #[error("the soft input has {value} at index {index}, which is not {kind}")]
+    #[non_exhaustive]
+    SoftValue { index: usize, value: String, kind: &'static str },
+}
+
+fn describe_cost(cost: u64) -> String {
+    if cost == u64::MAX { "more than any budget".to_string() } else { alloc::format!("about {cost}") }
+}
+
+fn describe_fit(largest_radius: Option<usize>) -> String {
+    match largest_radius {
+        Some(radius) => alloc::format!("the largest radius that fits is {radius}"),
+        None => "no radius fits".to_string(),
+    }
+}
+
+impl Error {
+    /// The same error, for a buffer that lay `start` bytes into something longer.
+    #[must_use]
+    pub fn offset_by(mut self, start: u64) -> Self {
+        if let Self::SymbolOutsideField { offset, .. } = &mut self {
+            *offset = offset.saturating_add(start);
+        }
+        self
+    }
+
+    pub(crate) fn check_range(name: &'static str, value: usize, range: RangeInclusive<usize>) -> Result<()> {
+        let (min, max) = (*range.start(), *range.end());
+        if range.contains(&value) { Ok(()) } else { Err(Self::OutOfRange { name, value, min, max }) }
+    }
+
+    pub(crate) fn check_length(name: &'static str, actual: usize, expected: usize) -> Result<()> {
+        if actual == expected { Ok(()) } else { Err(Self::WrongLength { name, actual, expected }) }
+    }
+
+    /// The choice of that name, in any letter case, and with `_` or a space for `-`.
+    pub(crate) fn choose<T: Copy>(kind: &'static str, name: &str, choices: &[(&str, T)]) -> Result<T> {
+        let wanted = name.trim().to_ascii_lowercase().replace(['_', ' '], "-");
+        choices.iter().find(|choice| choice.0 == wanted).map(|choice| choice.1).ok_or_else(|| {
+            let known = choices.iter().map(|choice| choice.0).collect::<Vec<_>>().join(", ");
+            Self::UnknownName { kind, name: name.to_string(), known }
+        })
+    }
+}
+
+/// Gives an enum without fields its names, for `Display` and `FromStr`.
+macro_rules! named {
+    ($type:ident, $kind:literal, { $($variant:ident => $name:literal,)* }) => {
+        impl $type {
+            /// Every choice. Later versions may add more.
+            pub const ALL: &'static [Self] = &[$(Self::$variant),*];
+
+            /// The name that [`str::parse`] and the command line take.
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name,)* }
+            }
+        }
+
+        impl core::fmt::Display for $type {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+                f.pad(self.name())
+            }
+        }
+
+        impl core::str::FromStr for $type {
+            type Err = $crate::Error;
+
+            fn from_str(name: &str) -> $crate::Result<Self> {
+                $crate::Error::choose($kind, name, &[$(($name, Self::$variant)),*])
+            }
+        }
+    };
+}
+pub(crate) use named;

@@ -1,0 +1,142 @@
+//! The working fields: scalar arithmetic, and the constant tables that `build.rs` writes.
+
+use alloc::borrow::Cow;
+use core::fmt;
+
+use bytemuck::{Pod, Zeroable};
+
+use super::{Maps, Nibbles};
+
+/// Bytes in a vector, on every kernel. Narrower CPUs use several registers.
+pub const LANES: usize = 64;
+
+/// A vector in memory: one cache line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub struct Row(pub [u8; LANES]);
+
+impl Row {
+    pub const ZERO: Self = Self([0; LANES]);
+}
+
+/// Any function of a byte.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub struct ByteTable(pub [u8; 256]);
+
+impl ByteTable {
+    pub const ZERO: Self = Self([0; 256]);
+
+    #[inline(always)]
+    pub fn at(&self, byte: u8) -> u8 {
+        self.0[usize::from(byte)]
+    }
+}
+
+/// Reduces a product in a working field to four products in GF(16), whose logarithms fit a
+/// 16-entry table: a·b is the sum over t of `antilogs[t][log(terms[t](a)·terms[t](b))]`.
+///
+/// GF(256) needs three terms. Its elements are a0·Y + a1·Y^16 over GF(16), where Y + Y^16 = 1, and
+/// the terms are a0, a1 and a0 + a1 (Karatsuba). A smaller field takes the residues modulo the three
+/// irreducible quartics, and the coefficient of x^6: 13 bits, which fix a product of degree 12.
+pub struct Residues {
+    pub terms: [Nibbles; 4],
+    pub antilogs: [[u8; 16]; 4],
+    /// Logarithms in GF(16). That of zero is 0xf0, and stays above 0x7f in every sum.
+    pub log: [u8; 16],
+    pub exp: [u8; 16],
+    /// The logarithm of 1/x, by x.
+    pub reciprocal_log: [u8; 16],
+    /// GF(256) only: Y^17·x², by the logarithm of x. The norm of a is a0·a1 plus this at a0 + a1.
+    pub scaled_square: [u8; 16],
+}
+
+/// The working field of one size. GF(256) has the polynomial 0x11b, which GFNI multiplies by.
+pub struct Gf {
+    pub bits: u32,
+    pub polynomial: u16,
+    /// The logarithm of zero is 511, and `exp` is zero from 510 up, so products need no branch.
+    log: [u16; 256],
+    exp: [u8; 1024],
+    /// 1/x by x, with 1/0 = 0.
+    pub inverses: ByteTable,
+    /// Multiplication by c, by c. Always 256 maps, so that a byte cannot be out of range.
+    pub scalings: Maps,
+    /// One map: from c to a solution y of y² + y = c, if there is one.
+    pub quadratic_root: Maps,
+    /// x^j for every x: `size` rows, one for each j, for each 64 values of x in turn.
+    pub powers: &'static [Row],
+    pub residues: Residues,
+    /// Three matrices that let GFNI multiply in a smaller field, by the Chinese remainder theorem:
+    /// a·b = M1(a ⊗ b) + M2(M0(a) ⊗ M0(b)), where ⊗ is the product modulo 0x11b.
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
+    pub lifting: [u64; 3],
+}
+
+/// What the additive FFT over GF(256) multiplies by.
+pub struct FftConstants {
+    /// The field's elements, ordered by their coordinates in a Cantor basis.
+    pub elements: ByteTable,
+    /// Multiplication by each of them.
+    pub twiddles: Maps,
+    /// Map 16·c + h multiplies by the value that basis polynomial 16·h has on coset c.
+    pub coset_factors: Maps,
+}
+
+include!(concat!(env!("OUT_DIR"), "/tables.rs"));
+
+pub fn fft_constants() -> &'static FftConstants {
+    &FFT
+}
+
+impl Gf {
+    /// `bits` must be in 2..=8.
+    pub fn with_bits(bits: u32) -> &'static Self {
+        &FIELDS[bits as usize - 2]
+    }
+
+    #[inline(always)]
+    pub fn size(&self) -> usize {
+        1 << self.bits
+    }
+
+    pub fn elements(&self) -> impl Iterator<Item = u8> + Clone + use<> {
+        (0..self.size()).map(|element| element as u8)
+    }
+
+    #[inline(always)]
+    pub fn mul(&self, a: u8, b: u8) -> u8 {
+        self.exp[usize::from(self.log[usize::from(a)] + self.log[usize::from(b)]) % 1024]
+    }
+
+    /// 1/a, with 1/0 = 0.
+    #[inline(always)]
+    pub fn inv(&self, a: u8) -> u8 {
+        self.inverses.at(a)
+    }
+
+    #[inline(always)]
+    pub fn div(&self, a: u8, b: u8) -> u8 {
+        self.mul(a, self.inv(b))
+    }
+
+    /// With 0^0 = 1.
+    pub fn pow(&self, base: u8, exponent: usize) -> u8 {
+        if base == 0 {
+            return u8::from(exponent == 0);
+        }
+        self.exp[usize::from(self.log[usize::from(base)]) * exponent % (self.size() - 1)]
+    }
+
+    /// The product of x - other, over those of `others` that are not x.
+    pub fn product_of_differences(&self, x: u8, others: &[u8]) -> u8 {
+        let logs = others.iter().filter(|&&other| other != x).map(|other| self.log[usize::from(x ^ other)]);
+        self.exp[logs.map(usize::from).sum::<usize>() % (self.size() - 1)]
+    }
+}
+
+impl fmt::Debug for Gf {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "GF(2^{})", self.bits)
+    }
+}

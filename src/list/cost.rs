@@ -1,0 +1,174 @@
+//! What one word costs.
+//!
+//! The unit is one row operation on 64 bytes, about a nanosecond with AVX-512. Costs do not depend
+//! on the kernel, so that every CPU plans alike and refuses alike. The constants were fitted to
+//! `cargo bench --bench lists`.
+
+use core::num::Saturating;
+
+use super::parameters::{Parameters, Shape};
+use super::search::Level;
+use crate::field::LANES;
+use crate::interpolate::{Solver, conditions};
+
+/// The budget per word unless another is set: 2^32 units, a few seconds and at most 256 MiB.
+///
+/// A unit of cost is about a nanosecond on a CPU with AVX-512. A byte of memory counts as 16.
+pub const DEFAULT_BUDGET: u64 = 1 << 32;
+
+pub type Cost = Saturating<u64>;
+
+/// No budget allows this.
+pub const UNAFFORDABLE: Cost = Saturating(u64::MAX);
+const COST_OF_BYTE: u64 = 16;
+const MOST_MEMORY: u64 = 1 << 31;
+
+pub fn cost(count: usize) -> Cost {
+    Saturating(count as u64)
+}
+
+fn memory(bytes: Cost) -> Cost {
+    if bytes.0 > MOST_MEMORY { UNAFFORDABLE } else { bytes * Saturating(COST_OF_BYTE) }
+}
+
+/// Division that leaves a saturated cost saturated.
+fn share(whole: Cost, parts: usize) -> Cost {
+    if whole == UNAFFORDABLE { whole } else { whole / cost(parts) }
+}
+
+/// Trying the word as if it had few errors.
+pub fn unique(shape: Shape) -> Cost {
+    cost(300 + 2 * shape.len + 25 * shape.parity())
+}
+
+/// Building and keeping the codewords that chance puts in range: C(n, t) / q^(n-k-t) of them.
+pub fn chance_codewords(shape: Shape, radius: usize) -> Cost {
+    let (mut mantissa, mut exponent) =
+        (1u128 << 32, -32 - (shape.bits as usize * (shape.parity() - radius)) as i32);
+    for i in 0..radius {
+        mantissa = mantissa * (shape.len - i) as u128 / (i as u128 + 1);
+        if mantissa >> 96 != 0 {
+            (mantissa, exponent) = (mantissa >> 32, exponent + 32);
+        }
+    }
+    let count = match exponent {
+        ..0 => mantissa.checked_shr(exponent.unsigned_abs()).unwrap_or(0),
+        _ => mantissa.saturating_mul(1 << exponent.min(127)),
+    };
+    memory(Saturating(u64::try_from(count).unwrap_or(u64::MAX)) * cost(1024))
+}
+
+/// The size of a pre-solved interpolation problem.
+pub struct System {
+    pub conditions: usize,
+    /// Vectors that hold one polynomial's discrepancies.
+    pub vectors: usize,
+    pub multiplicity: usize,
+    pub list_size: usize,
+    /// Points that re-encoding has turned into factors.
+    pub reencoded: usize,
+}
+
+impl System {
+    fn uniform(points: usize, Parameters { multiplicity, list_size }: Parameters, reencoded: usize) -> Self {
+        let each = conditions(multiplicity);
+        Self {
+            conditions: points * each,
+            vectors: points.div_ceil(LANES) * each,
+            multiplicity,
+            list_size,
+            reencoded,
+        }
+    }
+
+    pub fn solving(&self, solver: Solver) -> Cost {
+        let (count, rows, orders) =
+            (cost(self.conditions), cost(self.list_size + 1), cost(self.multiplicity));
+        let length = share(count, LANES);
+        let factors = cost(self.reencoded * self.list_size.saturating_sub(self.multiplicity));
+        let setup = share(rows * factors * (factors + orders * cost(256)), LANES);
+        let series = rows
+            * orders
+            * share(count, self.multiplicity.max(1))
+            * (share(length, self.multiplicity.max(1)) + cost(25));
+        let (time, bytes) = match solver {
+            Solver::Koetter => {
+                let step = share(cost(self.vectors) * (rows + cost(8)), 2)
+                    + rows * (share(orders, 2) + cost(5))
+                    + cost(30);
+                (count * step, count * (rows + cost(16)))
+            }
+            Solver::Linear => (count * count * (length + cost(14)), count * count * cost(2)),
+            Solver::Lattice => {
+                let row = length + share(rows * factors, LANES);
+                (series + count * rows * (row * cost(4) + cost(150)), rows * row * cost(8 * LANES))
+            }
+            Solver::OrderBasis => (
+                series * cost(2) + count * (rows + orders) * (length * cost(5) + cost(60)),
+                count * (rows + orders) * cost(6),
+            ),
+            Solver::Hankel => (
+                series * cost(2) + count * (rows + orders) * (length * cost(3) + cost(50)),
+                count * count * cost(5),
+            ),
+            Solver::Binary => {
+                let row = length + share(rows * factors, LANES);
+                (row * row * rows * cost(40) + rows * rows * cost(1500), rows * row * cost(8 * LANES))
+            }
+        };
+        (setup + time).max(memory(bytes))
+    }
+
+    /// Finding power series roots of `terms` terms.
+    pub fn root_finding(&self, terms: usize) -> Cost {
+        let rows = cost(self.list_size + 1);
+        cost(terms) * (rows * rows * cost(1 + terms / LANES) + cost(200))
+    }
+}
+
+pub fn guruswami_sudan(shape: Shape, parameters: Parameters, solver: Solver) -> Cost {
+    let system = System::uniform(shape.parity(), parameters, shape.dimension);
+    cost(5000 + 100 * shape.dimension) + system.solving(solver) + system.root_finding(shape.dimension)
+}
+
+pub fn wu(shape: Shape, radius: usize, parameters: Parameters, solver: Solver) -> Cost {
+    let system = System::uniform(shape.len, parameters, 0);
+    cost(5000 + 50 * shape.parity())
+        + system.solving(solver)
+        + system.root_finding(2 * radius - shape.parity())
+}
+
+pub fn search(shape: Shape, radius: usize) -> Cost {
+    let mut total = cost(1000 + 50 * shape.parity());
+    for errors in shape.parity() / 2 + 1..=radius {
+        if total < UNAFFORDABLE {
+            total += search_level(&Level::new(shape, errors));
+        }
+    }
+    total
+}
+
+pub fn search_level(level: &Level) -> Cost {
+    let (blocks, mut total) = (cost(level.len.div_ceil(LANES)), cost(300 * level.dimension));
+    // How many choices of pivots end at each offset.
+    let mut choices = alloc::vec![cost(0); level.window + 1];
+    choices[0] = cost(1);
+    for depth in 0..level.dimension - 1 {
+        let rows = level.dimension - depth - 1;
+        let per_column = match rows {
+            1 => cost(1),
+            2 => cost(24),
+            _ => cost(3 + 3 * rows),
+        };
+        let mut earlier = cost(0);
+        for (offset, count) in choices.iter_mut().enumerate() {
+            total += *count * blocks * per_column * cost(level.window - offset + 4);
+            if rows == 1 {
+                total += share(*count * cost(level.len), level.rarity);
+            }
+            (*count, earlier) =
+                (if offset <= level.limit(depth + 1) { earlier } else { cost(0) }, earlier + *count);
+        }
+    }
+    total
+}

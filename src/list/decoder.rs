@@ -1,0 +1,211 @@
+//! The public list decoder.
+
+use alloc::borrow::Cow;
+use alloc::vec::Vec;
+
+use super::instance::Received;
+use super::parameters::Shape;
+use super::plan::{Method, Plan, Planner};
+use super::{DEFAULT_BUDGET, cost};
+use crate::code::{Padded, Set, Working};
+use crate::unique::{Correction, WordCodec};
+use crate::{Code, Error, Kernel, Result, Solver, parallel};
+
+/// The total cost from which a batch is worth spreading over threads.
+const WORTH_SPREADING: u64 = 200_000;
+
+/// A codeword near a received word.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Candidate {
+    codeword: Vec<u8>,
+    data_len: usize,
+    distance: usize,
+}
+
+impl Candidate {
+    /// The whole codeword.
+    pub fn codeword(&self) -> &[u8] {
+        &self.codeword
+    }
+
+    /// The codeword without its parity.
+    pub fn data(&self) -> &[u8] {
+        &self.codeword[..self.data_len]
+    }
+
+    /// The number of symbols, erased ones apart, in which it differs from the received word.
+    pub fn distance(&self) -> usize {
+        self.distance
+    }
+}
+
+/// Finds every codeword within a radius of a word, also past half the distance.
+///
+/// To have the nearest one put in place of a failed word, give a [`Codec`](crate::Codec) a larger
+/// [radius](crate::CodecBuilder::radius) instead.
+///
+/// ```
+/// use farsight::{Code, Codec, ListDecoder};
+///
+/// let code = Code::new(40, 4)?; // half the distance is 18
+/// let mut word = Codec::new(code.clone()).encode_batch(b"ping")?;
+/// word[..25].iter_mut().for_each(|symbol| *symbol ^= 0x55);
+///
+/// let list = ListDecoder::new(code, 25)?.decode(&word)?;
+/// assert!(list.iter().any(|candidate| candidate.data() == b"ping" && candidate.distance() == 25));
+/// # Ok::<(), farsight::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct ListDecoder {
+    codec: WordCodec,
+    planner: Planner,
+    budget: u64,
+    plan: Plan,
+}
+
+/// Options for a [`ListDecoder`].
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct ListDecoderBuilder {
+    code: Code,
+    radius: usize,
+    planner: Planner,
+    budget: u64,
+    kernel: Kernel,
+}
+
+impl ListDecoderBuilder {
+    /// Fixes the method. The default is the cheapest.
+    pub fn method(mut self, method: Method) -> Self {
+        self.planner.method = Some(method);
+        self
+    }
+
+    /// Fixes the solver, and so leads the planner to a method that interpolates.
+    pub fn solver(mut self, solver: Solver) -> Self {
+        self.planner.solver = Some(solver);
+        self
+    }
+
+    /// The most that one word may cost. The default is [`DEFAULT_BUDGET`].
+    pub fn budget(self, budget: u64) -> Self {
+        Self { budget, ..self }
+    }
+
+    /// Fixes the kernel. The default is the fastest.
+    pub fn kernel(self, kernel: Kernel) -> Self {
+        Self { kernel, ..self }
+    }
+
+    /// The plan for a word without erasures, whether or not it fits the budget.
+    ///
+    /// ```
+    /// use farsight::{Code, ListDecoder, Method};
+    ///
+    /// let plan = ListDecoder::builder(Code::ccsds(), 18).plan()?;
+    /// assert_eq!((plan.unique_radius(), plan.johnson_radius()), (16, 17));
+    /// assert_eq!(plan.method(), Method::Search);
+    /// # Ok::<(), farsight::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The radius exceeds n - k, or the reach of the method that was fixed.
+    pub fn plan(&self) -> Result<Plan> {
+        self.planner.plan(Shape::of(&self.code), self.radius)
+    }
+
+    /// Makes the decoder.
+    ///
+    /// # Errors
+    /// As for [`plan`](Self::plan); and [`Error::OverBudget`], which names the largest radius that fits.
+    pub fn build(self) -> Result<ListDecoder> {
+        let Self { code, radius, planner, budget, kernel } = self;
+        let plan = planner.plan_within(Shape::of(&code), radius, budget)?;
+        Ok(ListDecoder { codec: WordCodec::new(Working::new(code, kernel)), planner, budget, plan })
+    }
+}
+
+impl ListDecoder {
+    /// A decoder that takes the cheapest way to `radius` errors.
+    ///
+    /// # Errors
+    /// The radius exceeds n - k, or costs more than [`DEFAULT_BUDGET`].
+    pub fn new(code: Code, radius: usize) -> Result<Self> {
+        Self::builder(code, radius).build()
+    }
+
+    /// Starts a decoder with options.
+    pub fn builder(code: Code, radius: usize) -> ListDecoderBuilder {
+        let (planner, kernel) = (Planner::default(), Kernel::default());
+        ListDecoderBuilder { code, radius, planner, budget: DEFAULT_BUDGET, kernel }
+    }
+
+    /// The code.
+    pub fn code(&self) -> &Code {
+        &self.codec.code.code
+    }
+
+    /// The plan for a word without erasures.
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// Every codeword within the radius, once, nearest first. A short word is taken as shortened.
+    ///
+    /// # Errors
+    /// The word is longer than n or no longer than its parity, or has a byte outside the field.
+    pub fn decode(&self, word: &[u8]) -> Result<Vec<Candidate>> {
+        self.decode_with_erasures(word, &[])
+    }
+
+    /// Like [`decode`](Self::decode), but ignores the symbols at the `erased` positions. These may
+    /// come in any order, and more than once. The radius counts errors among the other symbols.
+    ///
+    /// # Errors
+    /// Also if a position is outside the word, if erasures and radius add up to more than n - k, or
+    /// if the radius is out of reach or over budget with so many erasures.
+    pub fn decode_with_erasures(&self, word: &[u8], erased: &[usize]) -> Result<Vec<Candidate>> {
+        let padded = Padded::new(self.code(), word)?;
+        let (erased, radius) = (padded.erasures(erased)?, self.plan.radius());
+        Error::check_range(
+            "the number of erasures at this radius",
+            erased.len(),
+            0..=self.code().parity_len() - radius,
+        )?;
+        let plan = match erased.len() {
+            0 => Cow::Borrowed(&self.plan),
+            erasures => Cow::Owned(self.planner.plan_within(
+                self.plan.shape.punctured(erasures),
+                radius,
+                self.budget,
+            )?),
+        };
+        Ok(self.candidates(&padded, &erased, &plan))
+    }
+
+    /// The lists of words that lie back to back. The last may be shortened. Long work is spread over
+    /// the caller's rayon pool.
+    ///
+    /// # Errors
+    /// The last word is no longer than its parity, or a byte is outside the field.
+    pub fn decode_batch(&self, words: &[u8]) -> Result<Vec<Vec<Candidate>>> {
+        self.code().check_words(words, 1)?;
+        let words: Vec<&[u8]> = words.chunks(self.code().word_len()).collect();
+        let spread = (cost::cost(words.len()) * core::num::Saturating(self.plan.cost())).0 > WORTH_SPREADING;
+        parallel::map(words, spread, |word| self.decode(word)).into_iter().collect()
+    }
+
+    fn candidates(&self, padded: &Padded, erased: &Set, plan: &Plan) -> Vec<Candidate> {
+        let received = Received::new(&self.codec, padded.whole(), erased);
+        let corrections = received.list_without_search(plan.radius()).unwrap_or_else(|| received.list(plan));
+        let candidate = |correction: &Correction| {
+            let codeword = correction.applied_to(padded)?.word().to_vec();
+            Some(Candidate {
+                data_len: codeword.len() - self.code().parity_len(),
+                codeword,
+                distance: correction.errors(erased),
+            })
+        };
+        corrections.iter().filter_map(candidate).collect()
+    }
+}

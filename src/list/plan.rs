@@ -1,0 +1,245 @@
+//! Chooses the cheapest way to a radius.
+
+use core::fmt;
+
+use super::cost::{self, Cost, UNAFFORDABLE};
+use super::parameters::{Parameters, Shape};
+use super::reduce::Guesses;
+use crate::error::named;
+use crate::interpolate::Solver;
+use crate::{Error, Result};
+
+/// A way to find all codewords within a radius. Where two reach, they give the same list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// Interpolation with multiplicity 1. It passes half the distance only at rates below 1/3.
+    Sudan,
+    /// Interpolation through the received symbols, up to the Johnson radius.
+    GuruswamiSudan,
+    /// Rational interpolation through the errors, up to the Johnson radius. Cheaper at high rates.
+    Wu,
+    /// Guesses a few error positions. Any radius, but the cost grows steeply past half the distance.
+    Search,
+    /// Guesses right positions until Guruswami-Sudan or Wu reaches. Any radius.
+    Reduce,
+}
+
+named!(Method, "method", {
+    Sudan => "sudan",
+    GuruswamiSudan => "guruswami-sudan",
+    Wu => "wu",
+    Search => "search",
+    Reduce => "reduce",
+});
+
+/// One interpolation and its root finding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Fit {
+    pub is_rational: bool,
+    pub solver: Solver,
+    pub parameters: Parameters,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Route {
+    Search,
+    Fit(Fit),
+    Reduce(Guesses, Fit),
+}
+
+/// How a word will be list-decoded, and at what cost. See [`ListDecoderBuilder::plan`].
+///
+/// Later versions may plan differently, and estimate other costs.
+///
+/// [`ListDecoderBuilder::plan`]: crate::ListDecoderBuilder::plan
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Plan {
+    pub(super) shape: Shape,
+    pub(super) route: Route,
+    method: Method,
+    radius: usize,
+    cost: Cost,
+}
+
+/// What the caller has fixed. The planner chooses the rest.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Planner {
+    pub method: Option<Method>,
+    pub solver: Option<Solver>,
+}
+
+type Priced<T> = Option<(Cost, T)>;
+
+fn cheapest<T>(choices: impl IntoIterator<Item = Priced<T>>) -> Priced<T> {
+    choices.into_iter().flatten().min_by_key(|choice| choice.0)
+}
+
+impl Planner {
+    fn fit(self, shape: Shape, radius: usize, is_rational: bool) -> Priced<Fit> {
+        let parameters = if is_rational { shape.wu(radius) } else { shape.guruswami_sudan(radius) }?;
+        let price = |&solver: &Solver| match is_rational {
+            _ if 2 * radius <= shape.parity() => cost::cost(0),
+            true => cost::wu(shape, radius, parameters, solver),
+            false => cost::guruswami_sudan(shape, parameters, solver),
+        };
+        // Koetter comes first, to win a tie.
+        let solvers = [Solver::Koetter]
+            .iter()
+            .chain(Solver::ALL)
+            .filter(|&&s| self.solver.is_none_or(|named| named == s));
+        cheapest(
+            solvers.map(|solver| Some((price(solver), Fit { is_rational, solver: *solver, parameters }))),
+        )
+    }
+
+    /// Stops looking at guesses that alone cost more than `to_beat`.
+    fn reduce(self, shape: Shape, radius: usize, to_beat: Cost) -> Priced<Route> {
+        let mut best: Priced<Route> = None;
+        // With k = 1 there is nothing to guess, and no need: the Johnson radius is n - k.
+        for size in usize::from(shape.dimension > 1)..shape.dimension {
+            let guesses = Guesses::new(shape.len, radius, size);
+            let overhead = guesses.count() * cost::cost(1000 + 2 * size * shape.len);
+            if overhead > best.map_or(to_beat, |best| best.0.min(to_beat)) {
+                break;
+            }
+            let inner =
+                cheapest([false, true].map(|rational| self.fit(shape.shortened(size), radius, rational)));
+            let whole =
+                inner.map(|(each, fit)| (overhead + each * guesses.count(), Route::Reduce(guesses, fit)));
+            best = cheapest([best, whole]);
+        }
+        best
+    }
+
+    fn route(self, method: Method, shape: Shape, radius: usize, to_beat: Cost) -> Priced<Route> {
+        let fit = match method {
+            Method::Search => return Some((cost::search(shape, radius), Route::Search)),
+            Method::Reduce => return self.reduce(shape, radius, to_beat),
+            Method::Sudan => self.fit(shape, radius, false).filter(|fit| fit.1.parameters.multiplicity == 1),
+            Method::GuruswamiSudan => self.fit(shape, radius, false),
+            Method::Wu => self.fit(shape, radius, true),
+        };
+        fit.map(|(cost, fit)| (cost, Route::Fit(fit)))
+    }
+
+    pub fn plan(self, shape: Shape, radius: usize) -> Result<Plan> {
+        // Past n - k, a codeword may agree with the word in fewer than k symbols, which do not fix it.
+        Error::check_range("the radius", radius, 0..=shape.parity())?;
+        let allowed = |method: &&Method| match self.method {
+            Some(named) => named == **method,
+            None => self.solver.is_none() || **method != Method::Search,
+        };
+        let mut best: Priced<(Method, Route)> = None;
+        for &method in Method::ALL.iter().filter(allowed) {
+            let route = self.route(method, shape, radius, best.map_or(UNAFFORDABLE, |best| best.0));
+            best = cheapest([best, route.map(|(cost, route)| (cost, (method, route)))]);
+        }
+        let (cost, (method, route)) = best.ok_or_else(|| self.out_of_reach(shape, radius))?;
+        let cost = cost + cost::unique(shape) + cost::chance_codewords(shape, radius);
+        Ok(Plan { shape, route, method, radius, cost })
+    }
+
+    fn out_of_reach(self, shape: Shape, radius: usize) -> Error {
+        let method = self.method.unwrap_or(Method::Reduce);
+        let limit = (0..radius).rev().find(|&lower| self.route(method, shape, lower, UNAFFORDABLE).is_some());
+        Error::BeyondMethod { method: method.name(), radius, limit: limit.unwrap_or(0) }
+    }
+
+    /// The plan for the largest radius up to `radius` that the budget allows.
+    pub fn largest_within(self, shape: Shape, radius: usize, budget: u64) -> Option<Plan> {
+        (0..=radius).rev().filter_map(|radius| self.plan(shape, radius).ok()).find(|plan| plan.fits(budget))
+    }
+
+    pub fn plan_within(self, shape: Shape, radius: usize, budget: u64) -> Result<Plan> {
+        let plan = self.plan(shape, radius)?;
+        if plan.fits(budget) {
+            return Ok(plan);
+        }
+        let largest_radius = self.largest_within(shape, radius, budget).map(|plan| plan.radius);
+        Err(Error::OverBudget { radius, cost: plan.cost(), budget, largest_radius })
+    }
+}
+
+impl Plan {
+    fn fit(&self) -> Option<Fit> {
+        match self.route {
+            Route::Search => None,
+            Route::Fit(fit) | Route::Reduce(_, fit) => Some(fit),
+        }
+    }
+
+    fn fits(&self, budget: u64) -> bool {
+        self.cost < UNAFFORDABLE && self.cost() <= budget
+    }
+
+    /// The most errors that a listed codeword has.
+    pub fn radius(&self) -> usize {
+        self.radius
+    }
+
+    /// The method.
+    pub fn method(&self) -> Method {
+        self.method
+    }
+
+    /// The solver, if the method interpolates.
+    pub fn solver(&self) -> Option<Solver> {
+        self.fit().map(|fit| fit.solver)
+    }
+
+    /// The multiplicity at each point, if the method interpolates.
+    pub fn multiplicity(&self) -> Option<usize> {
+        self.fit().map(|fit| fit.parameters.multiplicity)
+    }
+
+    /// The most roots that one interpolation can have, if the method interpolates.
+    pub fn list_size(&self) -> Option<usize> {
+        self.fit().map(|fit| fit.parameters.list_size)
+    }
+
+    /// The estimated cost of one word, in the units of [`DEFAULT_BUDGET`](crate::DEFAULT_BUDGET).
+    /// It is `u64::MAX` if no budget allows the plan.
+    pub fn cost(&self) -> u64 {
+        self.cost.0
+    }
+
+    /// Half the code's distance.
+    pub fn unique_radius(&self) -> usize {
+        self.shape.parity() / 2
+    }
+
+    /// The largest radius that Sudan's method reaches on this code.
+    pub fn sudan_radius(&self) -> usize {
+        self.shape.sudan_radius()
+    }
+
+    /// The largest radius that one interpolation can reach on this code.
+    pub fn johnson_radius(&self) -> usize {
+        self.shape.johnson_radius()
+    }
+}
+
+/// One `name: value` to a line, for people to read.
+impl fmt::Display for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "radius: {}", self.radius)?;
+        writeln!(f, "half distance: {}", self.unique_radius())?;
+        writeln!(f, "Sudan radius: {}", self.sudan_radius())?;
+        writeln!(f, "Johnson radius: {}", self.johnson_radius())?;
+        writeln!(f, "method: {}", self.method)?;
+        if let Route::Reduce(guesses, fit) = self.route {
+            let inner = if fit.is_rational { Method::Wu } else { Method::GuruswamiSudan };
+            writeln!(
+                f,
+                "guesses: {} of {} positions, each followed by {inner}",
+                guesses.count(),
+                guesses.size
+            )?;
+        }
+        if let Some(Fit { solver, parameters: Parameters { multiplicity, list_size }, .. }) = self.fit() {
+            writeln!(f, "solver: {solver}\nmultiplicity: {multiplicity}\nlist size: {list_size}")?;
+        }
+        write!(f, "estimated cost: {}", self.cost)
+    }
+}

@@ -1,0 +1,103 @@
+//! Finds the error positions by guessing a few of them.
+//!
+//! The locators of degree t that fit the syndromes form a space of dimension D = 2t - (n-k) + 1.
+//! Guessing that a position is wrong keeps those that vanish there, one dimension fewer. After D - 1
+//! guesses one locator is left, and it is right if it has t roots.
+//!
+//! Most guesses need not be tried. Put the positions on a circle. By the cycle lemma, some error is
+//! followed by the j-th next one within j·n/t positions, for every j. So only that error and its
+//! successors are guessed, each within its limit.
+//!
+//! [`sieve`] runs 64 starting positions at once and rules out nearly all guesses. What it cannot
+//! rule out, dependent guesses included, goes to [`exact`].
+
+mod exact;
+mod sieve;
+
+use alloc::vec::Vec;
+
+use super::cost;
+use super::instance::{Instance, KeyBasis};
+use super::parameters::Shape;
+use crate::code::Set;
+use crate::field::LANES;
+use crate::parallel;
+use exact::Exact;
+use sieve::Sieve;
+
+/// The cost from which a search is worth spreading over threads.
+const WORTH_SPREADING: u64 = 200_000;
+/// A guess that passes the sieve by chance costs as much as about this many that do not.
+const WANTED_RARITY: u128 = 4000;
+
+/// The search for the sets of exactly `errors` positions.
+pub struct Level {
+    pub len: usize,
+    pub errors: usize,
+    pub dimension: usize,
+    /// How many errors after the guessed ones the sieve insists on.
+    pub witnesses: usize,
+    /// The offset that they lie within.
+    pub window: usize,
+    /// About one wrong guess in this many has so many witnesses too.
+    pub rarity: usize,
+}
+
+impl Level {
+    /// `errors` must be past half the distance, and at most n - k.
+    pub fn new(shape: Shape, errors: usize) -> Self {
+        let dimension = 2 * errors + 1 - shape.parity();
+        let mut level = Self { len: shape.len, errors, dimension, witnesses: 0, window: 0, rarity: 1 };
+        level.window = level.limit(dimension - 2);
+        while level.rarity < WANTED_RARITY as usize
+            && dimension - 1 + level.witnesses < errors
+            && level.witnesses < 12
+        {
+            level.witnesses += 1;
+            level.window = level.limit(dimension - 2 + level.witnesses);
+            let span = (level.window - level.limit(dimension - 2) * 3 / 4) as u128;
+            let placements = (0..level.witnesses as u128).fold(1, |count, i| count * (span - i) / (i + 1));
+            let rarity = (1u128 << (shape.bits as usize * level.witnesses)) / placements;
+            level.rarity = rarity.clamp(1, WANTED_RARITY) as usize;
+        }
+        level
+    }
+
+    /// The largest offset from the starting error that the j-th next one can have.
+    pub fn limit(&self, j: usize) -> usize {
+        j * self.len / self.errors
+    }
+}
+
+/// The values of a basis of the locators, at every position in turn.
+fn locator_space(instance: &Instance, basis: &KeyBasis, errors: usize) -> Vec<Vec<u8>> {
+    let mut space = Vec::new();
+    for (locator, weight) in basis.locators.iter().zip(basis.weights) {
+        for shift in 0..=errors - weight {
+            let values = instance.ring.evaluate(&locator.shifted(shift));
+            space.push(instance.samples.xs.iter().map(|&x| values.at(x)).collect());
+        }
+    }
+    space
+}
+
+pub fn error_sets(instance: &Instance, shape: Shape, radius: usize) -> Vec<Set> {
+    let basis = instance.key_basis();
+    // Below the larger weight, every locator is a multiple of one polynomial.
+    let mut found = Vec::from_iter(instance.errors_of(&basis.locators[1]));
+    for errors in basis.weights[0].max(basis.weights[1])..=radius {
+        let (level, space) = (Level::new(shape, errors), locator_space(instance, &basis, errors));
+        let spread = level.dimension > 3 && cost::search_level(&level).0 > WORTH_SPREADING;
+        let shares = if spread { level.limit(1).min(parallel::threads()) } else { 1 };
+        let tasks =
+            (0..level.len).step_by(LANES).flat_map(|first| (0..shares).map(move |share| (first, share)));
+        let scratch =
+            || (Sieve::new(instance.ring, &level, &space), Exact::new(instance, &level, &space, &found));
+        let sets = parallel::map_with(tasks.collect(), spread, scratch, |(sieve, exact), (first, share)| {
+            sieve.run(first, (share, shares), exact);
+            exact.take_found()
+        });
+        found.extend(sets.into_iter().flatten());
+    }
+    found
+}

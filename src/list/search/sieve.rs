@@ -1,0 +1,165 @@
+//! Rules out guesses, with one starting position in each lane.
+//!
+//! All lanes guess the same offsets. After D - 2 guesses two locators are left, and a combination
+//! of them vanishes wherever their ratio has one particular value. So the last guess needs no
+//! arithmetic: it is worth following only if its ratio comes again, often enough, soon after.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::Level;
+use super::exact::Exact;
+use crate::field::{LANES, Row};
+use crate::poly::Ring;
+use crate::simd::{Factor, Mask, Products, Simd, Vector, dispatch_products, lanes_of};
+
+/// Rows that the largest kind of factor takes.
+const FACTOR_ROWS: usize = 5;
+
+pub struct Sieve<'a> {
+    ring: Ring,
+    level: &'a Level,
+    /// Each locator's values, going on round the circle.
+    circles: Vec<Vec<u8>>,
+    /// By the number of guesses made: for each offset, the value of each locator that is left.
+    spaces: Vec<Vec<Row>>,
+    scratch: Vec<Row>,
+    first_start: usize,
+    guesses: Vec<usize>,
+    /// The last guesses that passed, each with its lanes.
+    passed: Vec<(usize, u64)>,
+}
+
+/// Clears the first column, and writes the others with one row fewer. Returns the lanes where it
+/// found no pivot in the first two rows.
+#[inline(always)]
+fn eliminate<S: Simd, P: Products<S>>(
+    s: S,
+    p: P,
+    height: usize,
+    from: &[Row],
+    to: &mut [Row],
+    scratch: &mut [Row],
+) -> u64 {
+    let (pivots, columns) = from.split_at(height);
+    let needs_second = s.load(&pivots[0]).equals(s.zero());
+    let pivot = needs_second.select(s.load(&pivots[1]), s.load(&pivots[0]));
+    let inverse = p.reciprocal(pivot);
+    let stored_rows = size_of::<<P::Factor as Factor<S>>::Stored>() / LANES;
+    let multiples = bytemuck::cast_slice_mut(&mut scratch[..(height - 1) * stored_rows]);
+    for (multiple, entry) in multiples.iter_mut().zip(&pivots[1..]) {
+        p.factor(p.scale(s.load(entry), inverse)).store(multiple);
+    }
+    for (column, reduced) in columns.chunks_exact(height).zip(to.chunks_exact_mut(height - 1)) {
+        let lead = p.factor(s.load(&column[0]) + needs_second.select(s.load(&column[1]), s.zero()));
+        for ((reduced, entry), multiple) in reduced.iter_mut().zip(&column[1..]).zip(&*multiples) {
+            (s.load(entry) + p.mul(lead, Factor::load(s, multiple))).store(&mut reduced.0);
+        }
+    }
+    pivot.equals(s.zero()).bits()
+}
+
+/// Writes each column's ratio. Infinity comes out as zero, which only lets a few more guesses pass.
+/// Returns the lanes where some column has no ratio, since both locators vanish there.
+#[inline(always)]
+fn ratios<S: Simd, P: Products<S>>(s: S, p: P, columns: &[Row], ratios: &mut [Row]) -> u64 {
+    let mut least = s.splat(1);
+    for ([first, second], ratio) in columns.as_chunks().0.iter().zip(ratios) {
+        let (first, second) = (s.load(first), s.load(second));
+        least = least.min(first | second);
+        p.scale(first, p.reciprocal(second)).store(&mut ratio.0);
+    }
+    least.equals(s.zero()).bits()
+}
+
+#[inline(always)]
+fn repeated<S: Simd>(s: S, ratios: &[Row], guesses: usize, witnesses: u8, passed: &mut Vec<(usize, u64)>) {
+    for guess in 0..guesses {
+        let (ratio, mut count) = (s.load(&ratios[guess]), s.zero());
+        for later in &ratios[guess + 1..] {
+            count = s.load(later).equals(ratio).increment(count);
+        }
+        let lanes = s.splat(witnesses).at_most(count).bits();
+        if lanes != 0 {
+            passed.push((guess, lanes));
+        }
+    }
+}
+
+impl<'a> Sieve<'a> {
+    pub fn new(ring: Ring, level: &'a Level, space: &[Vec<u8>]) -> Self {
+        let columns = level.window + 1;
+        Self {
+            ring,
+            level,
+            circles: space
+                .iter()
+                .map(|values| values.repeat((columns + LANES).div_ceil(level.len) + 1))
+                .collect(),
+            spaces: (2..=level.dimension).rev().map(|height| vec![Row::ZERO; height * columns]).collect(),
+            scratch: vec![Row::ZERO; columns.max(FACTOR_ROWS * level.dimension)],
+            first_start: 0,
+            guesses: Vec::new(),
+            passed: Vec::new(),
+        }
+    }
+
+    /// Searches from up to 64 starting positions, with one share of the second guesses.
+    pub fn run(&mut self, first_start: usize, share: (usize, usize), exact: &mut Exact<'_>) {
+        self.first_start = first_start;
+        for (offset, column) in self.spaces[0].chunks_mut(self.level.dimension).enumerate() {
+            for (cell, circle) in column.iter_mut().zip(&self.circles) {
+                cell.0.copy_from_slice(&circle[first_start + offset..][..LANES]);
+            }
+        }
+        self.descend(u64::MAX >> LANES.saturating_sub(self.level.len - first_start), share, exact);
+    }
+
+    fn hand_over(&self, lanes: u64, exact: &mut Exact<'_>) {
+        lanes_of(lanes).for_each(|lane| exact.follow(self.first_start + lane, &self.guesses));
+    }
+
+    fn descend(&mut self, lanes: u64, (share, shares): (usize, usize), exact: &mut Exact<'_>) {
+        let (Ring { gf, kernel }, depth) = (self.ring, self.guesses.len());
+        let (height, from) = (self.level.dimension - depth, self.guesses.last().map_or(0, |last| last + 1));
+        if height == 2 {
+            return self.finish(lanes, from, exact);
+        }
+        for offset in (from..=self.level.limit(depth)).filter(|offset| depth != 1 || offset % shares == share)
+        {
+            let [space, smaller] = self.spaces.get_disjoint_mut([depth, depth + 1]).expect("two spaces");
+            let (space, smaller) = (&space[offset * height..], &mut smaller[(offset + 1) * (height - 1)..]);
+            let stuck = dispatch_products!(kernel, gf, |s, p| eliminate(
+                s,
+                p,
+                height,
+                space,
+                smaller,
+                &mut self.scratch
+            ));
+            self.guesses.push(offset);
+            self.hand_over(lanes & stuck, exact);
+            if lanes & !stuck != 0 {
+                self.descend(lanes & !stuck, (share, shares), exact);
+            }
+            self.guesses.pop();
+        }
+    }
+
+    fn finish(&mut self, lanes: u64, from: usize, exact: &mut Exact<'_>) {
+        let (Ring { gf, kernel }, level, depth) = (self.ring, self.level, self.guesses.len());
+        let (columns, scratch) =
+            (&self.spaces[depth][2 * from..], &mut self.scratch[..level.window + 1 - from]);
+        let stuck = dispatch_products!(kernel, gf, |s, p| {
+            let stuck = ratios(s, p, columns, scratch);
+            repeated(s, scratch, level.limit(depth) + 1 - from, level.witnesses as u8, &mut self.passed);
+            stuck
+        });
+        self.hand_over(lanes & stuck, exact);
+        while let Some((guess, passed)) = self.passed.pop() {
+            self.guesses.push(from + guess);
+            self.hand_over(lanes & passed & !stuck, exact);
+            self.guesses.pop();
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! The additive FFT of Lin, Chung and Han over GF(256), with one polynomial in each lane.
+//!
+//! Let s_i be the polynomial that vanishes on the first 2^i field elements. The FFT's basis
+//! polynomial X_j is the product of the s_i for the bits i of j. The field is cut into 16 cosets of
+//! 16 elements. On one coset X_16h is constant, so any polynomial there is one of 16 terms, and four
+//! rounds of butterflies, all in registers, give its 16 values.
+//!
+//! Evaluating is a linear map from coefficients to values. Its transpose takes a value y for each
+//! element x to the sums of y·X_j(x), and from those to the sums of y·x^j: the syndromes.
+
+use crate::field::{Row, fft_constants};
+use crate::simd::{Kernel, Simd, Vector, dispatch, unroll};
+
+/// The elements in a coset, and the cosets in the field.
+pub const COSET: usize = 16;
+
+#[inline(always)]
+fn butterflies<S: Simd, const TRANSPOSED: bool>(s: S, coset: usize, v: &mut [S::Vector; COSET]) {
+    let twiddles: &[S::Map; 256] = s.maps(&fft_constants().twiddles).try_into().expect("256 twiddles");
+    unroll!(round in 0..4 => {
+        let level = if TRANSPOSED { round } else { 3 - round };
+        let half = 1 << level;
+        unroll!(pair in 0..8 => {
+            let block = pair / half * 2 * half;
+            let (low, high) = (block + pair % half, block + pair % half + half);
+            let twiddle = &twiddles[(coset % COSET) * (COSET >> level) + (block >> level)];
+            if TRANSPOSED {
+                v[low] = v[low] + v[high];
+                v[high] = v[high] + s.map(v[low], twiddle);
+            } else {
+                v[low] = v[low] + s.map(v[high], twiddle);
+                v[high] = v[high] + v[low];
+            }
+        });
+    });
+}
+
+#[inline(always)]
+fn coset_factors<S: Simd>(s: S, coset: usize) -> &'static [S::Map] {
+    &s.maps(&fft_constants().coset_factors)[COSET * coset..][..COSET]
+}
+
+/// The values on one coset of a polynomial of `len` terms in the FFT's basis.
+/// `coefficients` must hold at least 16 rows, with zeros past the polynomial's end.
+#[inline(always)]
+pub fn evaluate<S: Simd>(s: S, coset: usize, coefficients: &[Row], len: usize) -> [S::Vector; COSET] {
+    let (groups, factors) = (coefficients.as_chunks::<COSET>().0, coset_factors(s, coset));
+    let mut v = [s.zero(); COSET];
+    unroll!(j in 0..16 => { v[j] = s.load(&groups[0][j]); });
+    for h in 1..len.div_ceil(COSET) {
+        let (group, factor) = (&groups[h], factors[h]);
+        // A locator of even distance has one term more than a power of two.
+        if COSET * h + 1 == len {
+            v[0] = v[0] + s.map(s.load(&group[0]), &factor);
+        } else {
+            unroll!(j in 0..16 => { v[j] = v[j] + s.map(s.load(&group[j]), &factor); });
+        }
+    }
+    butterflies::<S, false>(s, coset, &mut v);
+    v
+}
+
+/// The transpose of [`evaluate`]: adds to sum j each of one coset's values times X_j there.
+#[inline(always)]
+pub fn accumulate<S: Simd>(s: S, coset: usize, mut v: [S::Vector; COSET], sums: &mut [[Row; COSET]]) {
+    butterflies::<S, true>(s, coset, &mut v);
+    let (first, higher) = sums.split_first_mut().expect("at least one group of sums");
+    unroll!(j in 0..16 => { (s.load(&first[j]) + v[j]).store(&mut first[j].0); });
+    for (group, &factor) in higher.iter_mut().zip(&coset_factors(s, coset)[1..]) {
+        unroll!(j in 0..16 => { (s.load(&group[j]) + s.map(v[j], &factor)).store(&mut group[j].0); });
+    }
+}
+
+/// In a Cantor basis s_i is the sum of x^(2^j) over odd binomials (i, j). These are its lower terms.
+const LOWER_TERMS: [&[usize]; 8] =
+    [&[], &[1], &[1], &[1, 2, 4], &[1], &[1, 2, 16], &[1, 4, 16], &[1, 2, 4, 8, 16, 32, 64]];
+
+#[inline(always)]
+fn add_row<S: Simd>(s: S, rows: &mut [Row], target: usize, source: usize) {
+    (s.load(&rows[target]) + s.load(&rows[source])).store(&mut rows[target].0);
+}
+
+/// From the monomial basis to the FFT's, by dividing by each s_i in turn. It needs no products.
+pub fn to_fft_basis(kernel: Kernel, coefficients: &mut [Row]) {
+    dispatch!(kernel, |s| unroll!(level in [7, 6, 5, 4, 3, 2, 1] => {
+        let half = 1 << level;
+        for degree in (half..coefficients.len()).rev().filter(|degree| degree & half != 0) {
+            for lower in LOWER_TERMS[level] {
+                add_row(s, coefficients, degree - half + lower, degree);
+            }
+        }
+    }));
+}
+
+/// The transpose of [`to_fft_basis`]: from the sums of y·X_j(x) to those of y·x^j.
+pub fn to_power_sums(kernel: Kernel, sums: &mut [Row]) {
+    dispatch!(kernel, |s| unroll!(level in [1, 2, 3, 4, 5, 6, 7] => {
+        let half = 1 << level;
+        for degree in (half..sums.len()).filter(|degree| degree & half != 0) {
+            for lower in LOWER_TERMS[level] {
+                add_row(s, sums, degree, degree - half + lower);
+            }
+        }
+    }));
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::vec::Vec;
+
+    use rand::rngs::SmallRng;
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::field::Gf;
+
+    #[test]
+    fn transforms_match_direct_sums() {
+        let (gf, elements) = (Gf::with_bits(8), fft_constants().elements.0);
+        let mut rng = SmallRng::seed_from_u64(4);
+        for kernel in Kernel::available() {
+            for len in [1, 2, 7, 16, 17, 32, 33, 50, 129, 256] {
+                let input: Vec<u8> = (0..256).map(|_| rng.random()).collect();
+                let mut coefficients = [Row::ZERO; 256];
+                (0..len).for_each(|j| coefficients[j].0[5] = input[j]);
+                let (mut values, mut sums) = (Vec::new(), [Row::ZERO; 256]);
+                dispatch!(kernel, |s| {
+                    to_fft_basis(kernel, &mut coefficients[..len]);
+                    for coset in 0..COSET {
+                        values.extend(evaluate(s, coset, &coefficients, len).map(|v| v.to_row().0[5]));
+                        let ys = core::array::from_fn(|j| s.splat(input[COSET * coset + j]));
+                        accumulate(s, coset, ys, &mut sums.as_chunks_mut().0[..len.div_ceil(COSET)]);
+                    }
+                    to_power_sums(kernel, &mut sums[..len]);
+                });
+                let term = |y: usize, x: usize, j: usize| gf.mul(input[y], gf.pow(elements[x], j));
+                assert!((0..256).all(|x| values[x] == (0..len).fold(0, |sum, j| sum ^ term(j, x, j))));
+                assert!((0..len).all(|j| sums[j].0[9] == (0..256).fold(0, |sum, x| sum ^ term(x, x, j))));
+            }
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! A matrix of constants times rows of symbols: short codes' syndromes, parity, and all shard work.
+
+use alloc::vec::Vec;
+
+use crate::field::{LANES, Maps, Row};
+use crate::simd::{Kernel, Registers, Simd, Vector, dispatch, unroll};
+
+/// Outputs that are summed at once, so that each input is loaded, and split into nibbles, once for them.
+const BAND: usize = 4;
+/// Columns that every band handles before the next ones are touched, so that inputs stay in cache.
+const STRIP: usize = 2048;
+/// The hardware's own prefetching stops at page ends, and tracks only so many rows.
+const PREFETCH_DISTANCE: usize = 512;
+
+/// Entries are ordered by band, then by input, then by output. The last band is filled with zeros.
+#[derive(Clone, Debug)]
+pub struct Matrix {
+    entries: Maps,
+    inputs: usize,
+    outputs: usize,
+}
+
+impl Matrix {
+    /// The matrix whose entry is `scalings[entry(output, input)]`. There must be an input.
+    pub fn new(scalings: &Maps, outputs: usize, inputs: usize, entry: impl Fn(usize, usize) -> u8) -> Self {
+        let mut constants = Vec::with_capacity(outputs.next_multiple_of(BAND) * inputs);
+        for first in (0..outputs).step_by(BAND) {
+            for input in 0..inputs {
+                constants
+                    .extend((first..first + BAND).map(|o| if o < outputs { entry(o, input) } else { 0 }));
+            }
+        }
+        Self { entries: scalings.gather(&constants), inputs, outputs }
+    }
+
+    #[inline(always)]
+    fn bands<S: Simd>(&self, s: S) -> core::slice::Chunks<'_, [S::Map; BAND]> {
+        s.maps(&self.entries).as_chunks().0.chunks(self.inputs)
+    }
+
+    /// Multiplies one vector's worth of columns. Input i is `inputs[i·stride]`.
+    pub fn multiply_rows(&self, kernel: Kernel, inputs: &[Row], stride: usize, outputs: &mut [Row]) {
+        dispatch!(kernel, |s| for (band, outputs) in
+            self.bands(s).zip(outputs[..self.outputs].chunks_mut(BAND))
+        {
+            match outputs.len() {
+                1 | 2 => multiply_column::<_, 2>(s, band, inputs, stride, outputs),
+                _ => multiply_column::<_, 4>(s, band, inputs, stride, outputs),
+            }
+        });
+    }
+
+    /// Overwrites the outputs with the product. All rows must be equally long.
+    pub fn multiply(&self, kernel: Kernel, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) {
+        dispatch!(kernel, |s| self.multiply_strips(s, inputs, outputs));
+    }
+
+    #[inline(always)]
+    fn multiply_strips<S: Simd>(&self, s: S, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) {
+        let len = inputs[0].len();
+        for start in (0..len).step_by(STRIP) {
+            let end = len.min(start + STRIP);
+            for (band, outputs) in self.bands(s).zip(outputs.chunks_mut(BAND)) {
+                match outputs.len() {
+                    1 => multiply_strip::<S, 1>(s, band, inputs, outputs, start, end),
+                    2 => multiply_strip::<S, 2>(s, band, inputs, outputs, start, end),
+                    3 => multiply_strip::<S, 3>(s, band, inputs, outputs, start, end),
+                    _ => multiply_strip::<S, 4>(s, band, inputs, outputs, start, end),
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn multiply_column<S: Simd, const OUTPUTS: usize>(
+    s: S,
+    band: &[[S::Map; BAND]],
+    inputs: &[Row],
+    stride: usize,
+    outputs: &mut [Row],
+) {
+    let mut sums = [s.zero(); OUTPUTS];
+    // Two inputs at a time, which AVX-512 adds in one instruction.
+    let (pairs, odd) = band.as_chunks();
+    for (i, [first, second]) in pairs.iter().enumerate() {
+        let (a, b) = (s.load(&inputs[2 * i * stride]), s.load(&inputs[(2 * i + 1) * stride]));
+        unroll!(o in 0..4 => { if o < OUTPUTS { sums[o] = sums[o] + s.map(a, &first[o]) + s.map(b, &second[o]); } });
+    }
+    for last in odd {
+        let a = s.load(&inputs[(band.len() - 1) * stride]);
+        unroll!(o in 0..4 => { if o < OUTPUTS { sums[o] = sums[o] + s.map(a, &last[o]); } });
+    }
+    unroll!(o in 0..4 => { if o < OUTPUTS && o < outputs.len() { sums[o].store(&mut outputs[o].0); } });
+}
+
+#[inline(always)]
+fn multiply_strip<S: Simd, const OUTPUTS: usize>(
+    s: S,
+    band: &[[S::Map; BAND]],
+    inputs: &[&[u8]],
+    outputs: &mut [&mut [u8]],
+    mut at: usize,
+    end: usize,
+) {
+    let vectors = if S::Registers::ROOMY { 2 } else { 1 };
+    while at + vectors * LANES <= end {
+        let mut sums = [[s.zero(); 2]; OUTPUTS];
+        for (entries, input) in band.iter().zip(inputs) {
+            let columns = &input[at..at + vectors * LANES];
+            for v in 0..vectors {
+                s.prefetch(input, at + v * LANES + PREFETCH_DISTANCE);
+                let column = s.load_at(columns, v * LANES);
+                unroll!(o in 0..4 => { if o < OUTPUTS { sums[o][v] = sums[o][v] + s.map(column, &entries[o]); } });
+            }
+        }
+        for o in 0..OUTPUTS {
+            let columns = outputs[o][at..at + vectors * LANES].as_chunks_mut().0;
+            for v in 0..vectors {
+                sums[o][v].store(&mut columns[v]);
+            }
+        }
+        at += vectors * LANES;
+    }
+    while at < end {
+        let mut sums = [s.zero(); OUTPUTS];
+        for (entries, input) in band.iter().zip(inputs) {
+            let column = s.registers().load_partial(&input[at..end]);
+            for o in 0..OUTPUTS {
+                sums[o] = sums[o] + s.map(column, &entries[o]);
+            }
+        }
+        for o in 0..OUTPUTS {
+            sums[o].store_partial(&mut outputs[o][at..end]);
+        }
+        at += LANES;
+    }
+}

@@ -1,0 +1,24 @@
+//! Polynomials over a working field, the row operations under them, and the additive FFT.
+
+pub mod fft;
+pub mod matrix;
+mod rows;
+mod univariate;
+
+pub use rows::{combine, first_nonzero, rows_as_bytes, rows_as_bytes_mut};
+pub use univariate::{EuclidRow, Poly};
+
+use crate::field::Gf;
+use crate::simd::Kernel;
+
+/// A working field, and the kernel that computes in it.
+#[derive(Clone, Copy, Debug)]
+pub struct Ring {
+    pub gf: &'static Gf,
+    pub kernel: Kernel,
+}
+
+/// Whether the binomial coefficient is 1 in characteristic 2 (Lucas's theorem).
+pub fn binomial_is_odd(n: usize, k: usize) -> bool {
+    n & k == k
+}

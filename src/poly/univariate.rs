@@ -1,0 +1,223 @@
+//! Polynomials in one variable.
+
+use alloc::vec;
+use alloc::vec::Vec;
+use core::ops::Deref;
+
+use super::{Ring, binomial_is_odd};
+
+/// Coefficients from the constant term up. The last is not zero, so zero itself is empty.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Poly(Vec<u8>);
+
+impl Poly {
+    pub const ZERO: Self = Self(Vec::new());
+
+    pub fn new(coefficients: Vec<u8>) -> Self {
+        let mut poly = Self(coefficients);
+        poly.trim();
+        poly
+    }
+
+    pub fn one() -> Self {
+        Self(vec![1])
+    }
+
+    fn trim(&mut self) {
+        while self.0.last() == Some(&0) {
+            self.0.pop();
+        }
+    }
+
+    /// Zero has degree -1.
+    pub fn degree(&self) -> isize {
+        self.len() as isize - 1
+    }
+
+    pub fn coefficient(&self, exponent: usize) -> u8 {
+        self.get(exponent).copied().unwrap_or(0)
+    }
+
+    /// This times x^exponent.
+    pub fn shifted(&self, exponent: usize) -> Self {
+        Self::new([&vec![0; exponent][..], self].concat())
+    }
+
+    /// The coefficient of z^order in p(x + z).
+    pub fn hasse_derivative(&self, order: usize) -> Self {
+        Self::new((order..self.len()).map(|i| if binomial_is_odd(i, order) { self[i] } else { 0 }).collect())
+    }
+
+    /// `self += factor·x^shift·other`.
+    pub fn add_scaled(&mut self, ring: Ring, other: &[u8], factor: u8, shift: usize) {
+        self.0.resize(self.len().max(other.len() + shift), 0);
+        ring.add_scaled(&mut self.0[shift..], other, factor);
+        self.trim();
+    }
+
+    /// `self += a·b`.
+    pub fn add_product(&mut self, ring: Ring, a: &[u8], b: &[u8]) {
+        if !a.is_empty() && !b.is_empty() {
+            self.0.resize(self.len().max(a.len() + b.len() - 1), 0);
+            ring.add_product(&mut self.0, a, b);
+            self.trim();
+        }
+    }
+
+    /// Cancels the leading term with a multiple of `divisor`, whose degree must be no higher.
+    /// Returns that multiple, as its coefficient and its exponent.
+    pub fn cancel_leading(&mut self, ring: Ring, divisor: &Self) -> (u8, usize) {
+        let shift = self.len() - divisor.len();
+        let factor = ring.gf.div(self[self.len() - 1], divisor[divisor.len() - 1]);
+        self.add_scaled(ring, divisor, factor, shift);
+        (factor, shift)
+    }
+}
+
+impl Deref for Poly {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+/// A row of the extended Euclidean algorithm on (a, b): `remainder = cofactor·b` modulo a.
+#[derive(Clone, Debug)]
+pub struct EuclidRow {
+    pub remainder: Poly,
+    pub cofactor: Poly,
+}
+
+impl Ring {
+    pub fn product(self, a: &[u8], b: &[u8]) -> Poly {
+        let mut product = Poly::ZERO;
+        product.add_product(self, a, b);
+        product
+    }
+
+    /// The quotient and the remainder. The divisor must not be zero.
+    pub fn divide(self, mut dividend: Poly, divisor: &Poly) -> (Poly, Poly) {
+        let mut quotient = vec![0; (dividend.len() + 1).saturating_sub(divisor.len())];
+        while dividend.len() >= divisor.len() {
+            let (factor, shift) = dividend.cancel_leading(self, divisor);
+            quotient[shift] = factor;
+        }
+        (Poly::new(quotient), dividend)
+    }
+
+    /// 1, p, p², and so on up to p^highest.
+    pub fn powers(self, base: &[u8], highest: usize) -> Vec<Poly> {
+        let mut powers = vec![Poly::one()];
+        for exponent in 0..highest {
+            powers.push(self.product(&powers[exponent], base));
+        }
+        powers
+    }
+
+    /// The product of x - root.
+    pub fn vanishing(self, roots: &[u8]) -> Poly {
+        if roots.len() > 8 {
+            let (low, high) = roots.split_at(roots.len() / 2);
+            return self.product(&self.vanishing(low), &self.vanishing(high));
+        }
+        let mut product = vec![0; roots.len() + 1];
+        product[0] = 1;
+        for (degree, &root) in roots.iter().enumerate() {
+            for i in (0..=degree).rev() {
+                product[i + 1] ^= product[i];
+                product[i] = self.gf.mul(product[i], root);
+            }
+        }
+        Poly(product)
+    }
+
+    /// The polynomial of least degree through the points, and the one that vanishes at every x.
+    pub fn interpolate(self, xs: &[u8], ys: &[u8]) -> (Poly, Poly) {
+        let vanishing = self.vanishing(xs);
+        let slopes = self.evaluate(&vanishing.hasse_derivative(1));
+        let residues: Vec<u8> = xs.iter().zip(ys).map(|(&x, &y)| self.gf.div(y, slopes.at(x))).collect();
+        (self.sum_of_fractions(xs, &residues).0, vanishing)
+    }
+
+    /// The numerator and the denominator of the sum of `residue / (X - x)`.
+    fn sum_of_fractions(self, xs: &[u8], residues: &[u8]) -> (Poly, Poly) {
+        if xs.len() <= 8 {
+            let denominator = self.vanishing(xs);
+            let mut numerator = vec![0; xs.len()];
+            for (&x, &residue) in xs.iter().zip(residues) {
+                let mut quotient = 0;
+                for i in (0..xs.len()).rev() {
+                    quotient = self.gf.mul(quotient, x) ^ denominator[i + 1];
+                    numerator[i] ^= self.gf.mul(quotient, residue);
+                }
+            }
+            return (Poly::new(numerator), denominator);
+        }
+        let half = xs.len() / 2;
+        let low = self.sum_of_fractions(&xs[..half], &residues[..half]);
+        let high = self.sum_of_fractions(&xs[half..], &residues[half..]);
+        let mut numerator = self.product(&low.0, &high.1);
+        numerator.add_product(self, &high.0, &low.1);
+        (numerator, self.product(&low.1, &high.1))
+    }
+
+    /// Runs the extended Euclidean algorithm until its newest row is `done`, or has no remainder.
+    /// Returns the last two rows, the newest second.
+    pub fn euclid(self, a: Poly, b: Poly, done: impl Fn(&EuclidRow) -> bool) -> [EuclidRow; 2] {
+        let mut older = EuclidRow { remainder: a, cofactor: Poly::ZERO };
+        let mut newer = EuclidRow { remainder: b, cofactor: Poly::one() };
+        while !newer.remainder.is_empty() && !done(&newer) {
+            while older.remainder.len() >= newer.remainder.len() {
+                let (factor, shift) = older.remainder.cancel_leading(self, &newer.remainder);
+                older.cofactor.add_scaled(self, &newer.cofactor, factor, shift);
+            }
+            core::mem::swap(&mut older, &mut newer);
+        }
+        [older, newer]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::rngs::SmallRng;
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::{Kernel, field::Gf};
+
+    fn horner(gf: &Gf, poly: &[u8], x: u8) -> u8 {
+        poly.iter().rev().fold(0, |sum, &coefficient| gf.mul(sum, x) ^ coefficient)
+    }
+
+    #[test]
+    fn arithmetic_matches_the_schoolbook_at_every_length() {
+        let mut rng = SmallRng::seed_from_u64(3);
+        for kernel in Kernel::available() {
+            for len in 1..200 {
+                let ring = Ring { gf: Gf::with_bits(2 + len as u32 % 7), kernel };
+                let gf = ring.gf;
+                let mut random = |len: usize| -> Vec<u8> {
+                    (0..len).map(|_| rng.random_range(1..gf.size()) as u8).collect()
+                };
+                let (a, b) = (Poly::new(random(len)), Poly::new(random(1 + len * 7 % 90)));
+                let mut expected = vec![0; a.len() + b.len() - 1];
+                for (i, j) in (0..a.len()).flat_map(|i| (0..b.len()).map(move |j| (i, j))) {
+                    expected[i + j] ^= gf.mul(a[i], b[j]);
+                }
+                let product = ring.product(&a, &b);
+                assert_eq!(*product, expected);
+                assert_eq!(ring.divide(product, &b), (a.clone(), Poly::ZERO));
+
+                let values = ring.evaluate(&a);
+                assert!(gf.elements().all(|x| values.at(x) == horner(gf, &a, x)));
+
+                let xs: Vec<u8> = gf.elements().take(len).collect();
+                let (through, vanishing) = ring.interpolate(&xs, &a[..xs.len()]);
+                assert!(through.len() <= xs.len() && vanishing.len() == xs.len() + 1);
+                assert!(xs.iter().zip(&*a).all(|(&x, &y)| horner(gf, &through, x) == y));
+                assert!(xs.iter().all(|&x| horner(gf, &vanishing, x) == 0));
+            }
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! Any k shards give the others. Encoding, rebuilding and checking are all that one product.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use super::task_width;
+use crate::code::{Set, Working};
+use crate::field::{LANES, Maps, Row};
+use crate::parallel;
+use crate::poly::matrix::Matrix;
+use crate::poly::rows_as_bytes_mut;
+
+/// A code, and multiplication by each constant on symbols as the shards hold them.
+#[derive(Clone, Debug)]
+pub struct StripeCode {
+    pub code: Working,
+    pub scalings: Maps,
+}
+
+impl StripeCode {
+    pub fn new(code: Working) -> Self {
+        Self { scalings: code.scalings(|product| code.outward.at(product)), code }
+    }
+
+    fn others(&self, excluded: &Set) -> Vec<usize> {
+        (0..self.code.word_len()).filter(|&shard| !excluded.contains(shard as u8)).collect()
+    }
+
+    fn predictor(&self, sources: Vec<usize>, targets: Vec<usize>) -> Predictor {
+        let matrix = Matrix::new(
+            &self.scalings,
+            targets.len(),
+            sources.len(),
+            self.code.predictor(&sources, &targets),
+        );
+        Predictor { sources, targets, matrix }
+    }
+
+    /// Gives the `wanted` shards from the first k that are not `excluded`.
+    pub fn rebuilder(&self, excluded: &Set, wanted: &Set) -> Predictor {
+        self.predictor(
+            self.others(excluded)[..self.code.data_len()].to_vec(),
+            wanted.iter().map(usize::from).collect(),
+        )
+    }
+
+    /// Gives, from those same k, all other shards that are not `excluded`.
+    pub fn checker(&self, excluded: &Set) -> Predictor {
+        let mut sources = self.others(excluded);
+        let targets = sources.split_off(self.code.data_len());
+        self.predictor(sources, targets)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Predictor {
+    pub sources: Vec<usize>,
+    pub targets: Vec<usize>,
+    matrix: Matrix,
+}
+
+/// `count` aligned rows of `len` bytes, which must not be zero.
+pub fn scratch_rows(scratch: &mut Vec<Row>, count: usize, len: usize) -> Vec<&mut [u8]> {
+    let width = len.div_ceil(LANES);
+    scratch.resize(scratch.len().max(count * width), Row::ZERO);
+    scratch.chunks_mut(width).take(count).map(|row| &mut rows_as_bytes_mut(row)[..len]).collect()
+}
+
+impl Predictor {
+    /// Overwrites the targets, on as many threads as is worthwhile.
+    pub fn write(&self, code: &StripeCode, sources: Vec<&[u8]>, mut targets: Vec<&mut [u8]>) {
+        let (kernel, len) = (code.code.ring.kernel, sources[0].len());
+        let width = task_width(sources.len() + targets.len(), len);
+        if width >= len {
+            return self.matrix.multiply(kernel, &sources, &mut targets);
+        }
+        let tasks = parallel::columns(sources, width).into_iter().zip(parallel::columns(targets, width));
+        parallel::map(tasks.collect(), true, |(sources, mut targets)| {
+            self.matrix.multiply(kernel, &sources, &mut targets)
+        });
+    }
+
+    /// What the targets should hold in some columns.
+    pub fn predict<'a>(
+        &self,
+        code: &StripeCode,
+        shards: &[impl AsRef<[u8]>],
+        columns: Range<usize>,
+        scratch: &'a mut Vec<Row>,
+    ) -> Vec<&'a mut [u8]> {
+        let sources: Vec<&[u8]> =
+            self.sources.iter().map(|&shard| &shards[shard].as_ref()[columns.clone()]).collect();
+        let mut predicted = scratch_rows(scratch, self.targets.len(), columns.len());
+        self.matrix.multiply(code.code.ring.kernel, &sources, &mut predicted);
+        predicted
+    }
+
+    pub fn agrees(
+        &self,
+        code: &StripeCode,
+        shards: &[&[u8]],
+        columns: Range<usize>,
+        scratch: &mut Vec<Row>,
+    ) -> bool {
+        let predicted = self.predict(code, shards, columns.clone(), scratch);
+        predicted
+            .iter()
+            .zip(&self.targets)
+            .all(|(predicted, &shard)| **predicted == shards[shard][columns.clone()])
+    }
+}

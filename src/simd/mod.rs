@@ -1,0 +1,40 @@
+//! Vectors of 64 symbols, on whatever the CPU has.
+//!
+//! A back end is two choices. [`Registers`] hold a vector: one AVX-512 register, two or four
+//! narrower ones through `fearless_simd`, or a plain array. [`Simd`] adds a way to multiply: GFNI,
+//! byte shuffles, or scalar tables. A value of either trait proves that the CPU supports it, and a
+//! [`Vector`] can only be made from such a value, so the operations are safe.
+//!
+//! An algorithm is written once, generic over `Simd`, and entered through [`dispatch!`]. It gets the
+//! CPU's features only by being inlined there: mark it `#[inline(always)]`, and keep vectors out of
+//! closures and iterator adapters, which may stay out of line and then run many times slower.
+
+#![allow(unsafe_code)]
+
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+#[cfg(target_arch = "x86_64")]
+mod gfni;
+mod kernel;
+#[cfg(any(
+    target_arch = "x86_64",
+    target_arch = "aarch64",
+    all(target_arch = "wasm32", target_feature = "simd128")
+))]
+mod portable;
+#[cfg(any(
+    target_arch = "x86_64",
+    target_arch = "aarch64",
+    all(target_arch = "wasm32", target_feature = "simd128")
+))]
+mod shuffle;
+mod table;
+#[cfg(test)]
+mod tests;
+mod transpose;
+mod vector;
+
+pub use kernel::Kernel;
+pub(crate) use kernel::{Backend, dispatch, dispatch_products};
+pub(crate) use transpose::{BLOCK, load_columns, transpose_blocks};
+pub(crate) use vector::{Factor, Mask, Products, Registers, Simd, Vector, lanes_of, unroll};

@@ -1,0 +1,205 @@
+//! Two or four registers as a vector, through `fearless_simd`: AVX2, SSE4, NEON and WebAssembly.
+
+use core::ops::Not;
+
+use fearless_simd::{
+    Bytes as _, Select as _, Simd as Level, SimdBase as _, SimdInt as _, SimdMask as _, mask8x64, u8x16,
+    u8x64,
+};
+
+use super::shuffle::Enter;
+use super::vector::{operators, unroll};
+use super::{Mask, Registers, Vector};
+use crate::field::{LANES, Row};
+
+#[derive(Clone, Copy)]
+pub struct Portable<L>(pub(super) L);
+
+#[cfg(target_arch = "x86_64")]
+mod x86 {
+    use fearless_simd::x86::{Avx2, Sse4_2};
+
+    use super::Portable;
+
+    // The features that `fearless_simd` documents for each level. Its own detection needs `std`.
+    cpufeatures::new!(sse4, "fxsr", "ssse3", "sse4.1", "sse4.2", "cmpxchg16b", "popcnt");
+    cpufeatures::new!(avx2, "avx2", "bmi1", "bmi2", "f16c", "fma", "lzcnt", "movbe", "xsave");
+
+    impl Portable<Sse4_2> {
+        pub fn detect() -> Option<Self> {
+            // SAFETY: the level's features have just been detected.
+            sse4::get().then(|| Self(unsafe { Sse4_2::assume_supported() }))
+        }
+    }
+
+    impl Portable<Avx2> {
+        pub fn detect() -> Option<Self> {
+            // SAFETY: the level's features have just been detected.
+            (sse4::get() && avx2::get()).then(|| Self(unsafe { Avx2::assume_supported() }))
+        }
+    }
+}
+
+#[cfg(target_arch = "aarch64")]
+impl Portable<fearless_simd::aarch64::Neon> {
+    pub fn detect() -> Option<Self> {
+        fearless_simd::Level::baseline().as_neon().map(Self)
+    }
+}
+
+#[cfg(target_arch = "wasm32")]
+impl Portable<fearless_simd::wasm32::WasmSimd128> {
+    pub fn detect() -> Option<Self> {
+        fearless_simd::Level::baseline().as_wasm_simd128().map(Self)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Lanes<L: Level>(pub(super) u8x64<L>);
+
+#[derive(Clone, Copy)]
+pub struct LaneMask<L: Level>(mask8x64<L>);
+
+impl<L: Level> Lanes<L> {
+    #[inline(always)]
+    fn blocks(self) -> [u8x16<L>; 4] {
+        let level = self.0.simd;
+        let (low, high) = level.split_u8x64(self.0);
+        let ((a, b), (c, d)) = (level.split_u8x32(low), level.split_u8x32(high));
+        [a, b, c, d]
+    }
+
+    #[inline(always)]
+    fn from_blocks([a, b, c, d]: [u8x16<L>; 4]) -> Self {
+        let level = a.simd;
+        Self(level.combine_u8x32(level.combine_u8x16(a, b), level.combine_u8x16(c, d)))
+    }
+}
+
+impl<L: Level> Enter for Portable<L> {
+    #[inline(always)]
+    fn enter<T>(self, work: impl FnOnce() -> T) -> T {
+        self.0.vectorize(work)
+    }
+}
+
+impl<L: Level> Registers for Portable<L> {
+    type Vector = Lanes<L>;
+
+    #[inline(always)]
+    fn load_bytes(self, bytes: &[u8; LANES]) -> Lanes<L> {
+        Lanes(u8x64::load_array_ref(self.0, bytes))
+    }
+
+    #[inline(always)]
+    fn fill(self, byte: u8) -> Lanes<L> {
+        Lanes(u8x64::splat(self.0, byte))
+    }
+
+    #[inline(always)]
+    fn join(self, blocks: [&[u8; 16]; 4]) -> Lanes<L> {
+        let mut loaded = [u8x16::splat(self.0, 0); 4];
+        unroll!(i in 0..4 => { loaded[i] = u8x16::load_array_ref(self.0, blocks[i]); });
+        Lanes::from_blocks(loaded)
+    }
+}
+
+operators!([L: Level] Lanes<L>, |a, b| {
+    Add::add => a ^ b,
+    BitAnd::bitand => a & b,
+    BitOr::bitor => a | b,
+});
+
+impl<L: Level> Vector for Lanes<L> {
+    type Mask = LaneMask<L>;
+
+    #[inline(always)]
+    fn to_row(self) -> Row {
+        Row(self.0.to_array())
+    }
+
+    #[inline(always)]
+    fn wrapping_sub(self, other: Self) -> Self {
+        Self(self.0 - other.0)
+    }
+
+    #[inline(always)]
+    fn saturating_add(self, other: Self) -> Self {
+        Self(self.0.saturating_add(other.0))
+    }
+
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        Self(self.0.min(other.0))
+    }
+
+    #[inline(always)]
+    fn high_nibbles(self) -> Self {
+        Self(self.0 >> 4)
+    }
+
+    #[inline(always)]
+    fn equals(self, other: Self) -> LaneMask<L> {
+        LaneMask(self.0.simd_eq(other.0))
+    }
+
+    #[inline(always)]
+    fn at_most(self, other: Self) -> LaneMask<L> {
+        LaneMask(self.0.simd_le(other.0))
+    }
+
+    #[inline(always)]
+    fn has_bit(self, bit: Self) -> LaneMask<L> {
+        (self & bit).equals(bit)
+    }
+
+    #[inline(always)]
+    fn shuffle(self, indices: Self) -> Self {
+        // This is pshufb, tbl or i8x16.swizzle. All three give zero for an index above 127.
+        Self(self.0.swizzle_dyn_within_blocks(indices.0))
+    }
+
+    #[inline(always)]
+    fn interleave(self, other: Self) -> (Self, Self) {
+        // Block by block, since the wide zip crosses blocks. LLVM joins the halves again for AVX2.
+        let (mut low, mut high) = (self.blocks(), other.blocks());
+        unroll!(i in 0..4 => { (low[i], high[i]) = (low[i].zip_low(high[i]), low[i].zip_high(high[i])); });
+        (Self::from_blocks(low), Self::from_blocks(high))
+    }
+
+    #[inline(always)]
+    fn store(self, bytes: &mut [u8; LANES]) {
+        self.0.store_array(bytes);
+    }
+}
+
+operators!([L: Level] LaneMask<L>, |a, b| {
+    BitAnd::bitand => a & b,
+    BitOr::bitor => a | b,
+});
+
+impl<L: Level> Not for LaneMask<L> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn not(self) -> Self {
+        Self(!self.0)
+    }
+}
+
+impl<L: Level> Mask<Lanes<L>> for LaneMask<L> {
+    #[inline(always)]
+    fn bits(self) -> u64 {
+        self.0.to_bitmask()
+    }
+
+    #[inline(always)]
+    fn select(self, if_true: Lanes<L>, if_false: Lanes<L>) -> Lanes<L> {
+        Lanes(self.0.select(if_true.0, if_false.0))
+    }
+
+    #[inline(always)]
+    fn increment(self, counts: Lanes<L>) -> Lanes<L> {
+        Lanes(counts.0 - self.0.to_vector().to_bytes())
+    }
+}

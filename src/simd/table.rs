@@ -1,0 +1,190 @@
+//! The kernel for any CPU: a vector is an array, and a product is a look-up in a table.
+//!
+//! The loops over lanes stay out of line. There are no CPU features to inherit here, and inlining
+//! them into every algorithm would only cost build time.
+
+use core::array::from_fn;
+use core::ops::Not;
+
+use super::vector::operators;
+use super::{Mask, Products, Registers, Simd, Vector};
+use crate::field::{ByteTable, Gf, LANES, Maps, Nibbles, Row};
+
+#[derive(Clone, Copy)]
+pub struct Table;
+
+/// A vector, or a mask whose lanes are 0 or 255.
+#[derive(Clone, Copy)]
+pub struct Array([u8; LANES]);
+
+#[inline(never)]
+fn zip(a: &[u8; LANES], b: &[u8; LANES], operation: impl Fn(u8, u8) -> u8) -> [u8; LANES] {
+    from_fn(|lane| operation(a[lane], b[lane]))
+}
+
+impl Array {
+    fn each(&self, operation: impl Fn(u8) -> u8) -> Self {
+        Self(zip(&self.0, &self.0, |byte, _| operation(byte)))
+    }
+
+    fn test(&self, other: &Self, holds: impl Fn(u8, u8) -> bool) -> Self {
+        Self(zip(&self.0, &other.0, |a, b| u8::from(holds(a, b)).wrapping_neg()))
+    }
+}
+
+operators!([] Array, |a, b| {
+    Add::add => zip(&a, &b, |a, b| a ^ b),
+    BitAnd::bitand => zip(&a, &b, |a, b| a & b),
+    BitOr::bitor => zip(&a, &b, |a, b| a | b),
+});
+
+impl Not for Array {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        self.each(|byte| !byte)
+    }
+}
+
+impl Vector for Array {
+    type Mask = Self;
+
+    fn to_row(self) -> Row {
+        Row(self.0)
+    }
+
+    fn wrapping_sub(self, other: Self) -> Self {
+        Self(zip(&self.0, &other.0, u8::wrapping_sub))
+    }
+
+    fn saturating_add(self, other: Self) -> Self {
+        Self(zip(&self.0, &other.0, u8::saturating_add))
+    }
+
+    fn min(self, other: Self) -> Self {
+        Self(zip(&self.0, &other.0, Ord::min))
+    }
+
+    fn high_nibbles(self) -> Self {
+        self.each(|byte| byte >> 4)
+    }
+
+    fn equals(self, other: Self) -> Self {
+        self.test(&other, |a, b| a == b)
+    }
+
+    fn at_most(self, other: Self) -> Self {
+        self.test(&other, |a, b| a <= b)
+    }
+
+    fn has_bit(self, bit: Self) -> Self {
+        self.test(&bit, |a, b| a & b != 0)
+    }
+
+    #[inline(never)]
+    fn shuffle(self, indices: Self) -> Self {
+        Self(from_fn(|lane| match usize::from(indices.0[lane]) {
+            index @ 0..16 => self.0[lane / 16 * 16 + index],
+            _ => 0,
+        }))
+    }
+
+    #[inline(never)]
+    fn interleave(self, other: Self) -> (Self, Self) {
+        let mut halves = [[0; LANES]; 2];
+        for (half, interleaved) in halves.iter_mut().enumerate() {
+            for pair in 0..LANES / 2 {
+                let source = pair / 8 * 16 + half * 8 + pair % 8;
+                (interleaved[2 * pair], interleaved[2 * pair + 1]) = (self.0[source], other.0[source]);
+            }
+        }
+        (Self(halves[0]), Self(halves[1]))
+    }
+}
+
+impl Mask<Self> for Array {
+    #[inline(never)]
+    fn bits(self) -> u64 {
+        self.0.iter().rev().fold(0, |bits, &lane| bits << 1 | u64::from(lane & 1))
+    }
+
+    fn select(self, if_true: Self, if_false: Self) -> Self {
+        (self & (if_true + if_false)) + if_false
+    }
+
+    fn increment(self, counts: Self) -> Self {
+        counts.wrapping_sub(self)
+    }
+}
+
+impl Registers for Table {
+    type Vector = Array;
+
+    fn load_bytes(self, bytes: &[u8; LANES]) -> Array {
+        Array(*bytes)
+    }
+
+    fn fill(self, byte: u8) -> Array {
+        Array([byte; LANES])
+    }
+
+    fn join(self, blocks: [&[u8; 16]; 4]) -> Array {
+        Array(bytemuck::cast(blocks.map(|block| *block)))
+    }
+}
+
+impl Simd for Table {
+    type Vector = Array;
+    type Registers = Self;
+    type Map = Nibbles;
+    type ByteProducts = Scalars;
+    type SmallProducts = Scalars;
+
+    fn registers(self) -> Self {
+        self
+    }
+
+    #[inline(never)]
+    fn enter<T>(self, work: impl FnOnce() -> T) -> T {
+        work()
+    }
+
+    fn maps(self, maps: &Maps) -> &[Nibbles] {
+        &maps.nibbles
+    }
+
+    fn map(self, vector: Array, [low, high]: &Nibbles) -> Array {
+        vector.each(|byte| low[usize::from(byte & 15)] ^ high[usize::from(byte >> 4)])
+    }
+
+    fn byte_products(self, gf: &'static Gf) -> Scalars {
+        Scalars(gf)
+    }
+
+    fn small_products(self, gf: &'static Gf) -> Scalars {
+        Scalars(gf)
+    }
+
+    fn look_up(self, table: &ByteTable, _len: usize, indices: Array) -> Array {
+        indices.each(|index| table.at(index))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Scalars(&'static Gf);
+
+impl Products<Table> for Scalars {
+    type Factor = [Array; 1];
+
+    fn factor(self, vector: Array) -> [Array; 1] {
+        [vector]
+    }
+
+    fn reciprocal(self, vector: Array) -> [Array; 1] {
+        [vector.each(|byte| self.0.inv(byte))]
+    }
+
+    fn mul(self, [a]: [Array; 1], [b]: [Array; 1]) -> Array {
+        Array(zip(&a.0, &b.0, |a, b| self.0.mul(a, b)))
+    }
+}

@@ -1,0 +1,34 @@
+//! Turns 64 words into rows, so that lane j holds word j, and back.
+
+use super::{Registers, Simd, Vector, unroll};
+use crate::field::LANES;
+
+/// Bytes that are transposed at a time.
+pub const BLOCK: usize = 16;
+
+/// Transposes each of the four 16x16 byte squares that lie side by side in the vectors.
+#[inline(always)]
+pub fn transpose_blocks<V: Vector>(mut vectors: [V; BLOCK]) -> [V; BLOCK] {
+    // Each round rotates the eight bits of a byte's (vector, lane) address by one.
+    unroll!(_round in 0..4 => {
+        let before = vectors;
+        unroll!(i in 0..8 => { (vectors[2 * i], vectors[2 * i + 1]) = before[i].interleave(before[i + 8]); });
+    });
+    vectors
+}
+
+/// The first 16 bytes of 64 words that begin `stride` bytes apart: vector i holds byte i of each.
+///
+/// `bytes` must reach to the end of the last word's 16 bytes.
+#[inline(always)]
+pub fn load_columns<S: Simd>(s: S, bytes: &[u8], stride: usize) -> [S::Vector; BLOCK] {
+    assert!(bytes.len() >= BLOCK && (bytes.len() - BLOCK) / (LANES - 1) >= stride);
+    // SAFETY: `word` is below 64, so the assertion puts these 16 bytes inside `bytes`. One check
+    // in place of 64 matters: a clean word costs little more than these loads.
+    let block = |word: usize| unsafe { &*bytes.as_ptr().add(word * stride).cast::<[u8; BLOCK]>() };
+    let mut vectors = [s.zero(); BLOCK];
+    unroll!(i in 0..16 => {
+        vectors[i] = s.registers().join([block(i), block(i + 16), block(i + 32), block(i + 48)]);
+    });
+    transpose_blocks(vectors)
+}

@@ -1,0 +1,247 @@
+//! The traits that algorithms are written against.
+
+use core::ops::{Add, BitAnd, BitOr, Not};
+
+use bytemuck::Pod;
+
+use crate::field::{ByteTable, Gf, LANES, Maps, Row};
+
+/// 64 bytes. `+` is the sum in the field, that is XOR; the methods treat a lane as a small integer.
+pub trait Vector: Copy + Add<Output = Self> + BitAnd<Output = Self> + BitOr<Output = Self> {
+    type Mask: Mask<Self>;
+
+    fn to_row(self) -> Row;
+    fn wrapping_sub(self, other: Self) -> Self;
+    fn saturating_add(self, other: Self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn high_nibbles(self) -> Self;
+    fn equals(self, other: Self) -> Self::Mask;
+    fn at_most(self, other: Self) -> Self::Mask;
+    /// Whether the one bit that is set in `bit` is set here too.
+    fn has_bit(self, bit: Self) -> Self::Mask;
+    /// Looks each index up in the 16-byte block that it lies in. An index must be below 16, or
+    /// above 127, which gives zero; CPUs disagree on those between.
+    fn shuffle(self, indices: Self) -> Self;
+    /// Within each 16-byte block, interleaves the low halves, and then the high halves.
+    fn interleave(self, other: Self) -> (Self, Self);
+
+    #[inline(always)]
+    fn store(self, bytes: &mut [u8; LANES]) {
+        *bytes = self.to_row().0;
+    }
+
+    /// Stores as many lanes as `bytes` has room for.
+    #[inline(always)]
+    fn store_partial(self, bytes: &mut [u8]) {
+        let count = bytes.len().min(LANES);
+        bytes[..count].copy_from_slice(&self.to_row().0[..count]);
+    }
+}
+
+/// One truth value for each lane: what takes the place of a branch.
+pub trait Mask<V>: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output = Self> {
+    /// Bit i is lane i.
+    fn bits(self) -> u64;
+    fn select(self, if_true: V, if_false: V) -> V;
+    /// Adds one to the lanes where this is true. Counts must stay below 256.
+    fn increment(self, counts: V) -> V;
+}
+
+/// The numbers of the set bits, ascending.
+#[inline(always)]
+pub fn lanes_of(mut bits: u64) -> impl Iterator<Item = usize> {
+    core::iter::from_fn(move || {
+        let lane = (bits != 0).then_some(bits.trailing_zeros() as usize % LANES);
+        bits &= bits.wrapping_sub(1);
+        lane
+    })
+}
+
+/// Proof that the CPU has some kind of vector register, and the ways to fill one.
+pub trait Registers: Copy {
+    type Vector: Vector;
+    /// Whether a vector is one register of many, so that twice as many can be live at once.
+    const ROOMY: bool = false;
+
+    fn load_bytes(self, bytes: &[u8; LANES]) -> Self::Vector;
+    fn fill(self, byte: u8) -> Self::Vector;
+    fn join(self, blocks: [&[u8; 16]; 4]) -> Self::Vector;
+
+    #[inline(always)]
+    fn repeat(self, block: &[u8; 16]) -> Self::Vector {
+        self.join([block; 4])
+    }
+
+    /// Loads up to 64 bytes; the other lanes are zero.
+    #[inline(always)]
+    fn load_partial(self, bytes: &[u8]) -> Self::Vector {
+        let (mut padded, count) = (Row::ZERO, bytes.len().min(LANES));
+        padded.0[..count].copy_from_slice(&bytes[..count]);
+        self.load_bytes(&padded.0)
+    }
+}
+
+/// A whole back end: registers, and multiplication in the field.
+pub trait Simd: Copy {
+    type Vector: Vector;
+    type Registers: Registers<Vector = Self::Vector>;
+    /// A linear map in the form that this back end reads.
+    type Map: Copy + Pod;
+    type ByteProducts: Products<Self>;
+    type SmallProducts: Products<Self>;
+
+    fn registers(self) -> Self::Registers;
+    /// Calls `work` in a function that is compiled with this back end's CPU features.
+    fn enter<T>(self, work: impl FnOnce() -> T) -> T;
+    fn maps(self, maps: &Maps) -> &[Self::Map];
+    fn map(self, vector: Self::Vector, map: &Self::Map) -> Self::Vector;
+    /// `gf` must be GF(256).
+    fn byte_products(self, gf: &'static Gf) -> Self::ByteProducts;
+    /// `gf` must be smaller than GF(256).
+    fn small_products(self, gf: &'static Gf) -> Self::SmallProducts;
+
+    /// The table's entry for each lane. Lanes from `len` up give unspecified values.
+    #[inline(always)]
+    fn look_up(self, table: &ByteTable, len: usize, indices: Self::Vector) -> Self::Vector {
+        look_up_by_shuffles(self, table, len, indices)
+    }
+
+    /// Multiplication by c, by c.
+    #[inline(always)]
+    fn scalings(self, gf: &'static Gf) -> &'static [Self::Map; 256] {
+        self.maps(&gf.scalings).try_into().expect("one scaling for each byte")
+    }
+
+    #[inline(always)]
+    fn load(self, row: &Row) -> Self::Vector {
+        self.registers().load_bytes(&row.0)
+    }
+
+    /// The 64 bytes from `offset` on.
+    #[inline(always)]
+    fn load_at(self, bytes: &[u8], offset: usize) -> Self::Vector {
+        self.registers().load_bytes(bytes[offset..offset + LANES].try_into().expect("64 bytes"))
+    }
+
+    #[inline(always)]
+    fn splat(self, byte: u8) -> Self::Vector {
+        self.registers().fill(byte)
+    }
+
+    #[inline(always)]
+    fn zero(self) -> Self::Vector {
+        self.splat(0)
+    }
+
+    /// Starts to bring the byte at `offset` into the cache. The offset may lie outside `bytes`.
+    #[inline(always)]
+    fn prefetch(self, bytes: &[u8], offset: usize) {
+        let _address = bytes.as_ptr().wrapping_add(offset);
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: SSE is part of x86-64, and a prefetch never faults, whatever the address.
+        unsafe {
+            core::arch::x86_64::_mm_prefetch::<{ core::arch::x86_64::_MM_HINT_T1 }>(_address.cast());
+        }
+    }
+}
+
+#[inline(always)]
+pub fn look_up_by_shuffles<S: Simd>(s: S, table: &ByteTable, len: usize, indices: S::Vector) -> S::Vector {
+    let (low, mut high) = (indices & s.splat(15), indices.high_nibbles());
+    let mut found = s.zero();
+    for block in &table.0.as_chunks().0[..len.div_ceil(16)] {
+        found = high.equals(s.zero()).select(s.registers().repeat(block).shuffle(low), found);
+        high = high.wrapping_sub(s.splat(1));
+    }
+    found
+}
+
+/// Lane-by-lane products in one field.
+///
+/// Without GFNI, half the work is in preparing the operands, so that step is apart: an operand
+/// that is used many times is prepared once.
+pub trait Products<S: Simd>: Copy {
+    type Factor: Factor<S>;
+
+    fn factor(self, vector: S::Vector) -> Self::Factor;
+    /// The factor 1/vector, with 1/0 = 0.
+    fn reciprocal(self, vector: S::Vector) -> Self::Factor;
+    fn mul(self, a: Self::Factor, b: Self::Factor) -> S::Vector;
+
+    #[inline(always)]
+    fn scale(self, vector: S::Vector, factor: Self::Factor) -> S::Vector {
+        self.mul(self.factor(vector), factor)
+    }
+}
+
+/// A vector, with whatever else makes it quick to multiply by.
+pub trait Factor<S: Simd>: Copy {
+    type Stored: Pod;
+
+    fn value(self) -> S::Vector;
+    fn load(s: S, stored: &Self::Stored) -> Self;
+    fn store(self, stored: &mut Self::Stored);
+    fn select(mask: <S::Vector as Vector>::Mask, if_true: Self, if_false: Self) -> Self;
+}
+
+/// Repeats the body for each value. LLVM leaves long vector loops rolled, and their arrays in memory.
+macro_rules! unroll {
+    ($name:ident in 0..4 => $body:block) => { $crate::simd::unroll!($name in [0, 1, 2, 3] => $body) };
+    ($name:ident in 0..8 => $body:block) => { $crate::simd::unroll!($name in [0, 1, 2, 3, 4, 5, 6, 7] => $body) };
+    ($name:ident in 0..16 => $body:block) => {
+        $crate::simd::unroll!($name in [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15] => $body)
+    };
+    ($name:ident in [$($value:expr),*] => $body:block) => {{ $({ let $name: usize = $value; $body })* }};
+}
+pub(crate) use unroll;
+
+impl<S: Simd, const N: usize> Factor<S> for [S::Vector; N] {
+    type Stored = [Row; N];
+
+    #[inline(always)]
+    fn value(self) -> S::Vector {
+        self[0]
+    }
+
+    #[inline(always)]
+    fn load(s: S, stored: &[Row; N]) -> Self {
+        let mut parts = [s.zero(); N];
+        for i in 0..N {
+            parts[i] = s.load(&stored[i]);
+        }
+        parts
+    }
+
+    #[inline(always)]
+    fn store(self, stored: &mut [Row; N]) {
+        for i in 0..N {
+            self[i].store(&mut stored[i].0);
+        }
+    }
+
+    #[inline(always)]
+    fn select(mask: <S::Vector as Vector>::Mask, if_true: Self, mut if_false: Self) -> Self {
+        for i in 0..N {
+            if_false[i] = mask.select(if_true[i], if_false[i]);
+        }
+        if_false
+    }
+}
+
+/// Implements binary operators from one expression each.
+macro_rules! operators {
+    ([$($generics:tt)*] $type:ty, |$a:ident, $b:ident| {}) => {};
+    ([$($generics:tt)*] $type:ty, |$a:ident, $b:ident| { $operator:ident::$method:ident => $result:expr, $($rest:tt)* }) => {
+        impl<$($generics)*> core::ops::$operator for $type {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                let ($a, $b) = (self.0, other.0);
+                Self($result)
+            }
+        }
+        operators!([$($generics)*] $type, |$a, $b| { $($rest)* });
+    };
+}
+pub(super) use operators;

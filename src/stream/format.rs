@@ -1,0 +1,179 @@
+//! The layout of a protected stream. `docs/stream-format.md` is its specification.
+
+use std::ops::RangeInclusive;
+
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+
+use super::StreamError;
+use crate::{Code, Codec, CodecBuilder, Kernel};
+
+const MAGIC: [u8; 8] = *b"farsight";
+const VERSION: u8 = 1;
+const FIELDS_LEN: usize = 32;
+pub const MARKER_LEN: usize = 64;
+/// A marker stands before every so many rows of a frame.
+pub const SEGMENT_ROWS: usize = 32;
+pub const ROWS: usize = 255;
+const COPIES: usize = ROWS.div_ceil(SEGMENT_ROWS);
+const CHECKSUM_LEN: usize = 8;
+const LEAST_LAST_DEPTH: usize = 8;
+
+pub const PARITIES: RangeInclusive<usize> = 2..=128;
+pub const DEPTHS: RangeInclusive<usize> = 64..=8192;
+
+fn stored_len(depth: usize) -> usize {
+    ROWS * depth + COPIES * MARKER_LEN
+}
+
+/// What all blocks of a stream have in common.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stream {
+    pub parity: usize,
+    pub depth: usize,
+    /// Tells this stream's blocks from another's.
+    pub id: u32,
+}
+
+impl Stream {
+    pub fn id_of(first_data: &[u8]) -> u32 {
+        xxh3_64(first_data) as u32
+    }
+
+    /// The data bytes in every block but the last, which has fewer than twice as many.
+    pub fn capacity(self) -> usize {
+        (ROWS - self.parity) * self.depth - CHECKSUM_LEN
+    }
+
+    pub fn full_block(self, index: u64) -> Block {
+        Block { stream: self, index, len: self.capacity(), is_last: false }
+    }
+
+    /// The stored length of every block but the last.
+    pub fn stride(self) -> usize {
+        stored_len(self.depth)
+    }
+
+    pub fn code(self) -> Code {
+        Code::new(ROWS, ROWS - self.parity).expect("the parity count is within the format's limits")
+    }
+}
+
+/// What a marker says.
+#[derive(Clone, Copy, Debug)]
+pub struct Block {
+    pub stream: Stream,
+    pub index: u64,
+    /// Its data bytes.
+    pub len: usize,
+    pub is_last: bool,
+}
+
+impl Block {
+    pub fn depth(self) -> usize {
+        (self.len + CHECKSUM_LEN).div_ceil(ROWS - self.stream.parity).max(LEAST_LAST_DEPTH)
+    }
+
+    pub fn stored_len(self) -> usize {
+        stored_len(self.depth())
+    }
+
+    pub fn codec(self, kernel: Kernel) -> CodecBuilder {
+        Codec::builder(self.stream.code()).interleave(self.depth()).kernel(kernel)
+    }
+
+    fn fields(self, copy: usize) -> [u8; FIELDS_LEN] {
+        let mut fields = [0; FIELDS_LEN];
+        fields[..8].copy_from_slice(&MAGIC);
+        fields[8..12].copy_from_slice(&[VERSION, self.stream.parity as u8, copy as u8, self.is_last.into()]);
+        fields[12..16].copy_from_slice(&(self.stream.depth as u32).to_le_bytes());
+        fields[16..24].copy_from_slice(&self.index.to_le_bytes());
+        fields[24..28].copy_from_slice(&(self.len as u32).to_le_bytes());
+        fields[28..].copy_from_slice(&self.stream.id.to_le_bytes());
+        fields
+    }
+
+    /// The block and the copy number, if the fields are within the format's limits.
+    fn parse(fields: &[u8]) -> Option<(Self, usize)> {
+        let word = |at: usize| u32::from_le_bytes(std::array::from_fn(|i| fields[at + i]));
+        let stream = Stream { parity: fields[9].into(), depth: word(12) as usize, id: word(28) };
+        let (copy, index) = (usize::from(fields[10]), u64::from(word(16)) | u64::from(word(20)) << 32);
+        let block = Self { stream, index, len: word(24) as usize, is_last: fields[11] == 1 };
+        let is_valid = PARITIES.contains(&stream.parity)
+            && DEPTHS.contains(&stream.depth)
+            && copy < COPIES
+            && fields[11] <= 1
+            && if block.is_last { block.len < 2 * stream.capacity() } else { block.len == stream.capacity() };
+        is_valid.then_some((block, copy))
+    }
+
+    /// Where in the stream one of its markers belongs.
+    fn marker_offset(self, copy: usize) -> Option<u64> {
+        let within = copy * (MARKER_LEN + SEGMENT_ROWS * self.depth());
+        self.index.checked_mul(self.stream.stride() as u64)?.checked_add(within as u64)
+    }
+
+    /// It covers the block's place and length as well as its data.
+    pub fn checksum(self, frame: &[u8]) -> [u8; CHECKSUM_LEN] {
+        xxh3_64_with_seed(&frame[..self.len], xxh3_64(&self.fields(0))).to_le_bytes()
+    }
+
+    pub fn is_intact(self, frame: &[u8]) -> bool {
+        frame[self.len..].starts_with(&self.checksum(frame))
+    }
+}
+
+/// Writes and finds markers, which are words of a short code of their own.
+pub struct Markers(Codec);
+
+impl Markers {
+    pub fn new(kernel: Kernel) -> Self {
+        let codec = Code::new(MARKER_LEN, FIELDS_LEN + CHECKSUM_LEN)
+            .and_then(|code| Codec::builder(code).kernel(kernel).build());
+        Self(codec.expect("RS(64,40) is a valid code"))
+    }
+
+    pub fn write(&self, block: Block, copy: usize) -> crate::Result<[u8; MARKER_LEN]> {
+        let (mut marker, fields) = ([0; MARKER_LEN], block.fields(copy));
+        marker[..FIELDS_LEN].copy_from_slice(&fields);
+        marker[FIELDS_LEN..][..CHECKSUM_LEN].copy_from_slice(&xxh3_64(&fields).to_le_bytes());
+        self.0.encode(&mut marker).map(|()| marker)
+    }
+
+    fn read(&self, stored: &[u8]) -> Option<[u8; MARKER_LEN]> {
+        // Looking at the magic first makes a search through megabytes cheap.
+        if stored.iter().zip(MAGIC).filter(|&(&byte, magic)| byte == magic).count() < 5 {
+            return None;
+        }
+        let mut marker: [u8; MARKER_LEN] = stored.try_into().ok()?;
+        let is_decoded = self.0.decode(&mut marker).ok()?.is_decoded();
+        let (fields, checksum) = marker.split_at(FIELDS_LEN);
+        (is_decoded && fields.starts_with(&MAGIC) && checksum.starts_with(&xxh3_64(fields).to_le_bytes()))
+            .then_some(marker)
+    }
+
+    /// The first `wanted` marker in some bytes that begin at `start` in the stream.
+    ///
+    /// A marker counts only at the place that it names. That passes over blocks that were moved,
+    /// and over the markers of a protected stream that is this one's data.
+    pub fn find(
+        &self,
+        bytes: &[u8],
+        start: u64,
+        wanted: impl Fn(&Block) -> bool,
+    ) -> Result<Block, StreamError> {
+        let mut error = StreamError::NotProtected { searched: bytes.len() as u64 };
+        for (offset, marker) in
+            (start..).zip(bytes.windows(MARKER_LEN)).filter_map(|(at, stored)| Some((at, self.read(stored)?)))
+        {
+            if marker[8] != VERSION {
+                error = StreamError::UnsupportedVersion { version: marker[8] };
+            } else if let Some((block, copy)) = Block::parse(&marker)
+                && block.marker_offset(copy) == Some(offset)
+                && wanted(&block)
+            {
+                return Ok(block);
+            }
+        }
+        Err(error)
+    }
+}
