@@ -2,6 +2,7 @@
 
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
+use core::fmt;
 
 use super::instance::Received;
 use super::parameters::Shape;
@@ -55,7 +56,7 @@ impl Candidate {
 /// assert!(list.iter().any(|candidate| candidate.data() == b"ping" && candidate.distance() == 25));
 /// # Ok::<(), farsight::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct ListDecoder {
     codec: WordCodec,
     planner: Planner,
@@ -207,5 +208,14 @@ impl ListDecoder {
             })
         };
         corrections.iter().filter_map(candidate).collect()
+    }
+}
+
+impl fmt::Debug for ListDecoder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ListDecoder")
+            .field("code", &format_args!("{}", self.code()))
+            .field("plan", &self.plan)
+            .finish_non_exhaustive()
     }
 }

@@ -7,6 +7,7 @@
 use alloc::string::ToString;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
+use core::fmt;
 
 use super::cost::{self, Cost, System};
 use super::parameters::Shape;
@@ -67,7 +68,7 @@ impl SoftCandidate {
 /// assert_eq!(candidates[0].data(), b"soft");
 /// # Ok::<(), farsight::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct SoftDecoder {
     codec: WordCodec,
     budget: u64,
@@ -271,6 +272,15 @@ impl SoftDecoder {
             code.codeword(&message)
         };
         series_roots(ring, &q, code.data_len(), |_| true).into_iter().filter(is_root).map(codeword).collect()
+    }
+}
+
+impl fmt::Debug for SoftDecoder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("SoftDecoder")
+            .field("code", &format_args!("{}", self.code()))
+            .field("budget", &self.budget)
+            .finish_non_exhaustive()
     }
 }
 

@@ -1,0 +1,113 @@
+//! Presets, the spec string, and the chance of accepting noise.
+
+use farsight::{Code, Codec};
+
+use crate::reference::Reference;
+use crate::{rounds, seeded};
+
+#[test]
+fn presets_have_their_standards_parameters() {
+    let presets = [
+        ("ccsds", Code::ccsds(), "n=255,k=223,poly=0x187,first-root=112,root-step=11,dual-basis=true"),
+        (
+            "ccsds-conventional",
+            Code::ccsds_conventional(),
+            "n=255,k=223,poly=391,first-root=112,root-step=11",
+        ),
+        ("ccsds-e8", Code::ccsds_e8(), "n=255,k=239,poly=0x187,first-root=120,root-step=11,dual-basis"),
+        ("ccsds-e8-conventional", Code::ccsds_e8_conventional(), "ccsds-e8,dual-basis=false"),
+        ("dvb", Code::dvb(), "n=204,k=188"),
+        ("atsc", Code::atsc(), "n=207,k=187,m=8,poly=0x11d,generator=2,first-root=0,root-step=1"),
+        ("g709", Code::g709(), "n=255,k=239"),
+        ("qr,n=26,k=19", Code::qr(26, 19).unwrap(), "n=26,k=19"),
+        ("data-matrix,n=8,k=3", Code::data_matrix(8, 3).unwrap(), "n=8,k=3,poly=0x12d,first-root=1"),
+        ("ccsds,n=160", Code::ccsds().shortened(160).unwrap(), "k=128,ccsds"),
+    ];
+    for (name, code, parameters) in presets {
+        assert_eq!((name.parse(), parameters.parse()), (Ok(code.clone()), Ok(code)), "{name}");
+    }
+    assert_ne!(Code::ccsds(), Code::ccsds_conventional());
+}
+
+#[test]
+fn a_code_is_read_back_from_its_spec() {
+    let mut rng = seeded(40);
+    for _ in 0..rounds(100) {
+        let code = Reference::random(&mut rng, 60).code;
+        assert_eq!(code.to_string().parse(), Ok(code));
+    }
+}
+
+#[test]
+fn letter_case_and_spacing_do_not_matter() {
+    let clean: Code = "ccsds-conventional,n=200,first-root=0x10".parse().unwrap();
+    for spec in [
+        " CCSDS-Conventional , N = 200 ,\tFirst-Root= 0X10 ,\r\n",
+        "ccsds_conventional,n=200,first_root=16",
+        "ccsds conventional, n=200, first root=16",
+    ] {
+        assert_eq!(spec.parse(), Ok(clean.clone()), "{spec:?}");
+    }
+    assert_eq!("K=1, POINTS=0A 0B FF".parse::<Code>(), "k=1,points=0a0bff,multipliers=010101".parse());
+}
+
+#[test]
+fn a_bad_spec_is_told_what_is_wrong() {
+    let cases = [
+        ("", "`n` is missing"),
+        ("nope", "no preset named `nope`; the choices are ccsds, "),
+        ("qr", "`n` is missing"),
+        ("n=255", "`k` is missing"),
+        ("ccsds,dvb", "`dvb` is no `key=value`"),
+        ("ccsds,n=32", "is 32, but must be from 33 to 255"),
+        ("n=255 k=223", "`n=255 k=223` must have a number"),
+        ("n=10,k=11", "k is 11, but must be from 1 to 9"),
+        ("n=10,k=0", "k is 0"),
+        ("n=10,k=-1", "`k=-1` must have a number"),
+        ("n=10,k=5,k=6", "`k` is given twice"),
+        ("n=10,k=5,fcr=1", "no key of a code spec named `fcr`"),
+        ("n=16,k=5,m=4", "is 16, but must be from 2 to 15"),
+        ("n=10,k=5,m=9", "is 9, but must be from 2 to 8"),
+        ("n=10,k=5,m=4,poly=0x11d", "has degree 8, but m is 4"),
+        ("n=10,k=5,poly=0x101", "0x3 divides it"),
+        ("n=10,k=5,poly=1", "must have degree 2 to 8"),
+        ("n=10,k=5,generator=258", "is 258, but must be from 2 to 255"),
+        ("n=255,k=223,poly=0x11b", "has order 51"),
+        ("n=255,k=223,root-step=3", "has order 85"),
+        ("n=255,k=223,dual-basis", "not for 0x11d"),
+        ("ccsds,dual-basis=perhaps", "true or false"),
+        ("k=1,points=010201", "0x01 occurs again at position 2"),
+        ("k=1,points=012", "pairs of hexadecimal digits"),
+        ("k=1,m=2,points=0104", "a point is 4, but must be from 0 to 3"),
+        ("k=1,points=0102,multipliers=0100", "a multiplier is 0"),
+        ("k=1,points=0102,multipliers=01", "has length 1, but must have length 2"),
+        ("k=1,points=0102,first-root=1", "belongs to cyclic codes"),
+        ("n=3,k=1,multipliers=010101", "needs `points`"),
+    ];
+    for (spec, part) in cases {
+        let message = spec.parse::<Code>().unwrap_err().to_string();
+        assert!(message.contains(part), "{spec}: {message}");
+    }
+}
+
+#[test]
+fn the_chance_of_accepting_noise_is_the_share_of_all_words_that_decode() {
+    let codec: Codec = "n=5,k=1,m=3".parse().unwrap();
+    let mut words: Vec<u8> =
+        (0..1u32 << 15).flat_map(|index| [0, 3, 6, 9, 12].map(|shift| (index >> shift) as u8 & 7)).collect();
+    let decoded = (1 << 15) - codec.decode_batch(&mut words).unwrap().failures().count();
+    assert!((codec.code().false_accept_probability(2) * 32768.0 - decoded as f64).abs() < 1e-6);
+
+    for (code, radius, chance) in [
+        (Code::ccsds(), 17, 0.94e-10),
+        (Code::ccsds(), 18, 3.2e-7),
+        (Code::g709(), 9, 0.146),
+        (Code::g709(), usize::MAX, 1.0),
+    ] {
+        assert!(
+            (code.false_accept_probability(radius) / chance - 1.0).abs() < 0.02,
+            "{}",
+            code.false_accept_probability(radius)
+        );
+    }
+}
