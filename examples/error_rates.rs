@@ -30,13 +30,14 @@ impl Decoder {
     fn recovers(&self, llrs: &[f32], sent: &[u8]) -> bool {
         match self {
             Self::Hard(codec) => {
-                let decide = |bits: &[f32]| bits.iter().fold(0, |symbol, &llr| symbol << 1 | u8::from(llr < 0.0));
+                let decide =
+                    |bits: &[f32]| bits.iter().fold(0, |symbol, &llr| symbol << 1 | u8::from(llr < 0.0));
                 let mut word: Vec<u8> = llrs.chunks(llrs.len() / sent.len()).map(decide).collect();
                 codec.decode(&mut word).is_ok_and(|outcome| outcome.is_decoded()) && word == sent
             }
-            Self::Soft(decoder) => {
-                decoder.decode_llrs(llrs).is_ok_and(|list| list.first().is_some_and(|best| best.codeword() == sent))
-            }
+            Self::Soft(decoder) => decoder
+                .decode_llrs(llrs)
+                .is_ok_and(|list| list.first().is_some_and(|best| best.codeword() == sent)),
         }
     }
 }
@@ -49,10 +50,12 @@ fn gaussian(rng: &mut impl Rng) -> f32 {
 /// A random codeword, and the log-likelihood ratio of each of its bits at the receiver.
 fn transmit(encoder: &Codec, decibels: f32, seed: usize) -> (Vec<u8>, Vec<f32>) {
     let (code, mut rng) = (encoder.code(), Xoshiro256PlusPlus::seed_from_u64(seed as u64));
-    let data: Vec<u8> = (0..code.data_len()).map(|_| rng.random_range(0..code.field().size()) as u8).collect();
+    let data: Vec<u8> =
+        (0..code.data_len()).map(|_| rng.random_range(0..code.field().size()) as u8).collect();
     let sent = encoder.encode_batch(&data).expect("the symbols are in the field");
     let variance = code.word_len() as f32 / (2.0 * code.data_len() as f32 * 10f32.powf(decibels / 10.0));
-    let bits = sent.iter().flat_map(|symbol| (0..code.field().bits()).rev().map(move |bit| symbol >> bit & 1));
+    let bits =
+        sent.iter().flat_map(|symbol| (0..code.field().bits()).rev().map(move |bit| symbol >> bit & 1));
     let received = bits.map(|bit| 1.0 - 2.0 * f32::from(bit) + variance.sqrt() * gaussian(&mut rng));
     let llrs = received.map(|level| 2.0 * level / variance).collect();
     (sent, llrs)
@@ -85,7 +88,11 @@ fn draw(area: &DrawingArea<SVGBackend<'_>, Shift>, panel: Panel) -> Result<(), B
     let (code, radius): (Code, usize) = (panel.spec.parse()?, panel.list_radius);
     let (encoder, lister) = (Codec::new(code.clone()), Codec::builder(code.clone()).radius(radius).build()?);
     let curves = [
-        (format!("unique, {} errors", code.unique_radius()), RGBColor(90, 90, 90), Decoder::Hard(encoder.clone())),
+        (
+            format!("unique, {} errors", code.unique_radius()),
+            RGBColor(90, 90, 90),
+            Decoder::Hard(encoder.clone()),
+        ),
         (format!("list, {radius} errors"), RGBColor(33, 113, 181), Decoder::Hard(lister)),
         ("soft".to_string(), RGBColor(217, 72, 1), Decoder::Soft(SoftDecoder::new(code))),
     ];
@@ -106,11 +113,16 @@ fn draw(area: &DrawingArea<SVGBackend<'_>, Shift>, panel: Panel) -> Result<(), B
             .map_while(|level| Some((level, word_error_rate(&encoder, &decoder, level)?)))
             .collect();
         chart.draw_series(points.iter().map(|&point| Circle::new(point, 3, colour.filled())))?;
-        let sample = move |(x, y): (i32, i32)| PathElement::new([(x, y), (x + 20, y)], colour.stroke_width(2));
+        let sample =
+            move |(x, y): (i32, i32)| PathElement::new([(x, y), (x + 20, y)], colour.stroke_width(2));
         chart.draw_series(LineSeries::new(points, colour.stroke_width(2)))?.label(name).legend(sample);
     }
     let mut legend = chart.configure_series_labels();
-    legend.position(SeriesLabelPosition::LowerLeft).label_font(("sans-serif", 15)).background_style(WHITE).draw()?;
+    legend
+        .position(SeriesLabelPosition::LowerLeft)
+        .label_font(("sans-serif", 15))
+        .background_style(WHITE)
+        .draw()?;
     Ok(())
 }
 
@@ -119,9 +131,15 @@ fn main() -> Result<(), Box<dyn Error>> {
     let page = SVGBackend::new(&path, (960, 440)).into_drawing_area();
     page.fill(&WHITE)?;
     let (left, right) = page.split_horizontally(480);
-    draw(&left, Panel { title: "RS(255,223)", spec: "ccsds", list_radius: 18, decibels: 5.0..6.25, step: 0.125 })?;
+    draw(
+        &left,
+        Panel { title: "RS(255,223)", spec: "ccsds", list_radius: 18, decibels: 5.0..6.25, step: 0.125 },
+    )?;
     let spec = "n=15,k=5,m=4";
-    draw(&right, Panel { title: "RS(15,5) over GF(16)", spec, list_radius: 7, decibels: 3.0..8.0, step: 0.5 })?;
+    draw(
+        &right,
+        Panel { title: "RS(15,5) over GF(16)", spec, list_radius: 7, decibels: 3.0..8.0, step: 0.5 },
+    )?;
     page.present()?;
     println!("wrote {path}");
     Ok(())

@@ -8,8 +8,8 @@ use crate::common::peers::Fec;
 use crate::common::timing::{header, race, show};
 use crate::common::workload::{Damage, Workload};
 
-const BATCHES: [usize; 7] = [1, 2, 6, 16, 63, 65, 1000];
-const MOMENT: Duration = Duration::from_millis(400);
+const BATCHES: [usize; 7] = [1, 2, 8, 16, 63, 65, 1000];
+const MOMENT: Duration = Duration::from_millis(200);
 
 fn codes() -> impl Iterator<Item = (u32, usize, usize)> {
     let lengths = [8, 16, 26, 64, 128, 204, 255].into_iter();

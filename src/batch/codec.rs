@@ -1,9 +1,9 @@
 //! The type that most users need.
 
-use alloc::vec;
 use alloc::vec::Vec;
 use core::{fmt, str::FromStr};
 
+use super::FEW_WORDS;
 use super::builder::CodecBuilder;
 use super::decode::{self, Job, marked};
 use super::encode::Encoder;
@@ -11,7 +11,7 @@ use super::lanes::LaneDecoder;
 use super::layout::Layout;
 use super::report::{Outcome, Report};
 use super::sums::Syndromes;
-use crate::code::Padded;
+use crate::code::Set;
 use crate::list::{Check, Escalation};
 use crate::unique::WordCodec;
 use crate::{Algorithm, Code, Error, Kernel, Result, parallel};
@@ -97,9 +97,11 @@ impl Codec {
         self.radius.min(self.code().unique_radius())
     }
 
-    /// The length of the whole frames; any rest is a shortened word.
-    fn whole_len(&self, words: &[u8]) -> usize {
-        words.len() - words.len() % self.frame_len()
+    /// The bytes that go through the lanes. Those after them are taken word by word: a shortened
+    /// word, or a batch that is too small to pay for any setting up.
+    fn lane_len(&self, words: &[u8]) -> usize {
+        let is_small = self.layout.depth == 1 && words.len() <= FEW_WORDS * self.layout.word_len;
+        if is_small { 0 } else { words.len() - words.len() % self.frame_len() }
     }
 
     /// Allocates the words for `data`.
@@ -140,18 +142,18 @@ impl Codec {
     }
 
     fn fill_parity(&self, words: &mut [u8]) {
-        let (frames, tail) = words.split_at_mut(self.whole_len(words));
-        let spread = self.layout.should_spread(frames.len(), 1);
-        parallel::map_with(
-            self.layout.tiles(frames, spread),
-            spread,
-            Default::default,
-            |scratch, mut tile| {
-                self.encoder.encode(&self.words, &mut tile, scratch);
-            },
-        );
-        if !tail.is_empty() {
-            self.words.encode(tail);
+        let (frames, singles) = words.split_at_mut(self.lane_len(words));
+        singles.chunks_mut(self.layout.word_len).for_each(|word| self.words.encode(word));
+        if !frames.is_empty() {
+            let spread = self.layout.should_spread(frames.len(), 1);
+            parallel::map_with(
+                self.layout.tiles(frames, spread),
+                spread,
+                Default::default,
+                |scratch, mut tile| {
+                    self.encoder.encode(&self.words, &mut tile, scratch);
+                },
+            );
         }
     }
 
@@ -191,8 +193,8 @@ impl Codec {
     /// # Errors
     /// Also if a position is outside the word.
     pub fn decode_with_erasures(&self, word: &mut [u8], erased: &[usize]) -> Result<Outcome> {
-        let received = Padded::new(self.code(), word)?;
-        Ok(self.decode_single(word, &received, &received.erasures(erased)?).0)
+        let erased = self.code().check_word(word, erased)?;
+        Ok(self.decode_single(word, &erased, &mut Set::default()))
     }
 
     /// Corrects every word in place, parity included. A word that fails is left as it came, and
@@ -217,16 +219,21 @@ impl Codec {
 
     fn decode_marked(&self, words: &mut [u8], marks: Option<&[u8]>) -> Result<Report> {
         self.code().check_words(words, self.layout.depth)?;
-        let whole = self.whole_len(words);
-        let ((frames, tail), frame_marks) = (words.split_at_mut(whole), marks.map(|marks| &marks[..whole]));
-        let mut report = self.decode_frames(frames, frame_marks);
-        if self.escalation.is_some() {
-            self.escalate_failures(frames, frame_marks, &mut report);
+        let (lane_len, word_len) = (self.lane_len(words), self.layout.word_len);
+        let outcomes = Vec::with_capacity(words.len().div_ceil(word_len));
+        let mut report = Report { outcomes, changes: self.records_positions.then(Vec::new) };
+        let (frames, singles) = words.split_at_mut(lane_len);
+        if !frames.is_empty() {
+            let marks = marks.map(|marks| &marks[..lane_len]);
+            self.decode_frames(frames, marks, &mut report);
+            self.escalate_failures(frames, marks, &mut report);
         }
-        if !tail.is_empty() {
-            let received = Padded::unchecked(self.code(), tail);
-            let erased = marked(marks.map_or(&[], |marks| &marks[whole..]), received.padding);
-            let (outcome, positions) = self.decode_single(tail, &received, &erased);
+        for (index, word) in singles.chunks_mut(word_len).enumerate() {
+            let erased = marks.map_or(Set::EMPTY, |marks| {
+                marked(&marks[lane_len + index * word_len..][..word.len()], word_len - word.len())
+            });
+            let mut positions = Set::EMPTY;
+            let outcome = self.decode_single(word, &erased, &mut positions);
             if let Some(changes) = &mut report.changes {
                 changes.push((report.outcomes.len(), positions));
             }
@@ -238,12 +245,12 @@ impl Codec {
         Ok(report)
     }
 
-    fn decode_frames(&self, frames: &mut [u8], marks: Option<&[u8]>) -> Report {
+    fn decode_frames(&self, frames: &mut [u8], marks: Option<&[u8]>, report: &mut Report) {
         let effort = if self.algorithm == Algorithm::BerlekampMassey { 1 } else { 8 };
         let spread = self.layout.should_spread(frames.len(), effort);
-        let mut outcomes = vec![Outcome::Clean; frames.len() / self.layout.word_len];
+        report.outcomes.resize(frames.len() / self.layout.word_len, Outcome::Clean);
         let mut mask_tiles = marks.into_iter().flat_map(|marks| self.layout.tiles(marks, spread));
-        let (mut unassigned, mut next_word) = (&mut outcomes[..], 0);
+        let (mut unassigned, mut next_word) = (&mut report.outcomes[..], 0);
         let jobs = self.layout.tiles(frames, spread).into_iter().map(|tile| {
             let outcomes = unassigned.split_off_mut(..tile.words()).unwrap_or_default();
             let first_word = next_word;
@@ -252,7 +259,7 @@ impl Codec {
         });
         let changes =
             parallel::map_with(jobs.collect(), spread, Default::default, |scratch, job| job.run(scratch));
-        Report { outcomes, changes: self.records_positions.then(|| changes.concat()) }
+        report.changes = self.records_positions.then(|| changes.concat());
     }
 
     /// The numbers of the words that are no codewords, ascending. Changes nothing, and costs what
@@ -262,7 +269,7 @@ impl Codec {
     /// As for [`decode_batch`](Self::decode_batch).
     pub fn find_damaged(&self, words: &[u8]) -> Result<Vec<usize>> {
         self.code().check_words(words, self.layout.depth)?;
-        let (frames, tail) = words.split_at(self.whole_len(words));
+        let (frames, singles) = words.split_at(self.lane_len(words));
         let spread = self.layout.should_spread(frames.len(), 1);
         let found = parallel::map_with(
             self.layout.tiles(frames, spread),
@@ -275,9 +282,8 @@ impl Codec {
             damaged.extend(in_tile.into_iter().map(|word| first_word + word));
             first_word += words;
         }
-        if !tail.is_empty() && !self.words.is_codeword(tail) {
-            damaged.push(first_word);
-        }
+        let singles = (first_word..).zip(singles.chunks(self.layout.word_len));
+        damaged.extend(singles.filter(|(_, word)| !self.words.is_codeword(word)).map(|(number, _)| number));
         Ok(damaged)
     }
 

@@ -5,8 +5,9 @@ use alloc::vec::Vec;
 use super::FEW_WORDS;
 use super::codec::Codec;
 use super::lanes::{Workspace, flag_erasures, flag_rows};
-use super::layout::{Slab, Tile, Transposed};
+use super::layout::{Slab, Tile};
 use super::report::{Changes, Outcome};
+use super::transposed::Transposed;
 use crate::code::Set;
 use crate::field::{LANES, Row};
 use crate::poly::fft::COSET;
@@ -43,7 +44,7 @@ pub struct Scratch {
 
 /// The positions that a mask of zeros and ones marks.
 pub fn marked(marks: &[u8], padding: usize) -> Set {
-    (padding..).zip(marks).filter(|(_, mark)| **mark != 0).map(|(position, _)| position as u8).collect()
+    Set::from_flags((padding..).zip(marks).map(|(position, &mark)| (position as u8, mark != 0)))
 }
 
 pub struct Job<'a> {
@@ -83,21 +84,21 @@ impl Job<'_> {
     fn decode_slab(&mut self, slab: Slab, scratch: &mut Scratch) {
         let (kernel, n, parity) =
             (self.codec.kernel(), self.codec.code().word_len(), self.codec.code().parity_len());
-        self.tile.load(kernel, slab, n, &mut scratch.symbols);
+        scratch.symbols.load(kernel, &self.tile, slab, n);
         if let Some(erased) = &self.erased {
-            erased.load(kernel, slab, n, &mut scratch.marks);
+            scratch.marks.load(kernel, erased, slab, n);
+            scratch.marks.ahead.fetch_rest();
         }
         let height = self.sum_rows() + if self.erased.is_some() { flag_rows(n) + 1 } else { 0 };
         scratch.fresh.rows.resize(height, Row::ZERO);
-        for group in 0..slab.stride {
+        for group in 0..slab.groups {
             let (sums, flags) = scratch.fresh.rows.split_at_mut(self.sum_rows());
-            let mut damaged =
-                self.codec.syndromes.compute(kernel, &scratch.symbols.rows[group..], sums, parity);
+            let mut damaged = self.codec.syndromes.compute(kernel, &mut scratch.symbols, group, sums, parity);
             if self.erased.is_some() {
                 let hopeless = flag_erasures(
                     kernel,
                     &scratch.marks.rows[group..],
-                    (n, slab.stride),
+                    (n, self.tile.layout.stride()),
                     parity as u8,
                     flags,
                 );
@@ -108,7 +109,7 @@ impl Job<'_> {
                 damaged &= !hopeless;
             }
             if damaged.count_ones() >= FULL_ENOUGH {
-                scratch.fresh.words = core::array::from_fn(|lane| slab.word(group, lane));
+                slab.group_words(group, &mut scratch.fresh.words);
                 scratch.fresh.lanes = damaged;
                 self.decode_group(&mut scratch.fresh, &mut scratch.work);
             } else {
@@ -133,7 +134,8 @@ impl Job<'_> {
     }
 
     fn decode_waiting(&mut self, Scratch { waiting, work, .. }: &mut Scratch) {
-        if waiting.lanes.count_ones() as usize <= FEW_WORDS {
+        // A group takes time in the square of the parity count, and a single word in proportion to it.
+        if waiting.lanes.count_ones() as usize <= FEW_WORDS / 2 + self.codec.code().parity_len() / 8 {
             lanes_of(waiting.lanes).for_each(|lane| self.decode_word(waiting.words[lane]));
         } else {
             self.decode_group(waiting, work);
@@ -144,14 +146,21 @@ impl Job<'_> {
     fn decode_group(&mut self, group: &mut Group, work: &mut Workspace) {
         let codec = self.codec;
         let (sums, erased) = group.rows.split_at_mut(self.sum_rows());
-        let syndromes = &mut sums[..codec.code().parity_len()];
-        codec.syndromes.finish(codec.kernel(), syndromes);
+        codec.syndromes.finish(codec.kernel(), sums);
+        let syndromes = &sums[..codec.code().parity_len()];
         let found = codec.lanes.decode(&codec.words, syndromes, erased, codec.unique_radius(), work);
         for lane in lanes_of(group.lanes & !found.decoded) {
             self.outcomes[group.words[lane]] = Outcome::Failed;
         }
-        for lane in lanes_of(group.lanes & found.decoded) {
-            self.commit(group.words[lane], found.changed.0[lane].into(), found.changes(lane));
+        let (decoded, outcomes) = (group.lanes & found.decoded, &mut *self.outcomes);
+        self.tile.add_slots(&group.words, decoded, found.slots);
+        for lane in lanes_of(decoded) {
+            outcomes[group.words[lane]] = Outcome::Corrected { symbols: found.changed.0[lane] };
+        }
+        if codec.check.is_some() || codec.records_positions {
+            for lane in lanes_of(decoded) {
+                self.confirm_and_record(group.words[lane], found.slots.iter().map(|slot| slot.change(lane)));
+            }
         }
     }
 
@@ -159,28 +168,25 @@ impl Job<'_> {
         let (codec, mut buffer) = (self.codec, [0; 256]);
         let erased =
             self.erased.as_ref().map_or(Set::EMPTY, |marks| marked(marks.read(word, &mut buffer), 0));
-        match codec.words.decode(
+        let symbols = self.tile.read(word, &mut buffer);
+        match &codec.words.decode(
             codec.algorithm,
-            self.tile.read(word, &mut buffer),
+            symbols,
+            &codec.words.syndromes(symbols),
             &erased,
             codec.unique_radius(),
         ) {
             Some(found) if found.changes().is_empty() => {}
-            Some(found) => self.commit(word, found.changes().len(), found.changes().iter().copied()),
+            Some(found) => {
+                self.tile.add(word, found.changes().iter().copied());
+                self.outcomes[word] = Outcome::corrected(found.changes().len());
+                self.confirm_and_record(word, found.changes().iter().copied());
+            }
             None => self.outcomes[word] = Outcome::Failed,
         }
     }
 
-    #[inline(always)]
-    fn commit(&mut self, word: usize, changed: usize, changes: impl Iterator<Item = (u8, u8)> + Clone) {
-        self.tile.add(word, changes.clone());
-        self.outcomes[word] = Outcome::Corrected { symbols: changed as u8 };
-        if self.codec.check.is_some() || self.codec.records_positions {
-            self.confirm_and_record(word, changes);
-        }
-    }
-
-    #[inline(never)]
+    /// For a word that has been changed. If the check rejects it, the changes are undone.
     fn confirm_and_record(&mut self, word: usize, changes: impl Iterator<Item = (u8, u8)>) {
         if !self.is_confirmed(word) {
             self.tile.add(word, changes);
@@ -207,12 +213,11 @@ pub fn find_damaged(codec: &Codec, tile: &Tile<&[u8]>, scratch: &mut Scratch) ->
             );
             continue;
         }
-        tile.load(kernel, slab, code.word_len(), &mut scratch.symbols);
+        scratch.symbols.load(kernel, tile, slab, code.word_len());
         let sums = &mut scratch.fresh.rows;
         sums.resize(code.parity_len().next_multiple_of(COSET), Row::ZERO);
-        for group in 0..slab.stride {
-            let lanes =
-                codec.syndromes.compute(kernel, &scratch.symbols.rows[group..], sums, code.parity_len());
+        for group in 0..slab.groups {
+            let lanes = codec.syndromes.compute(kernel, &mut scratch.symbols, group, sums, code.parity_len());
             damaged.extend(lanes_of(lanes).map(|lane| slab.word(group, lane)));
         }
     }

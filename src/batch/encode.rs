@@ -3,8 +3,9 @@
 use alloc::vec::Vec;
 
 use super::FEW_WORDS;
-use super::layout::{Tile, Transposed};
+use super::layout::Tile;
 use super::sums::{FftSums, direct_products};
+use super::transposed::Transposed;
 use crate::code::Working;
 use crate::field::{Maps, Row};
 use crate::poly::Poly;
@@ -41,7 +42,7 @@ impl Encoder {
         let (points, checks) = (&code.points[k..], &code.checks[k..]);
         let vanishing = ring.vanishing(points);
         let picker = |(&x, &check): (&u8, &u8)| {
-            let (others, _) = ring.divide(vanishing.clone(), &Poly::new([x, 1].into()));
+            let (others, _) = ring.divide(&vanishing, &Poly::new([x, 1].into()));
             ring.product(
                 &others,
                 &[ring.gf.inv(ring.gf.mul(check, ring.gf.product_of_differences(x, points)))],
@@ -57,6 +58,7 @@ impl Encoder {
     pub fn encode(&self, codec: &WordCodec, tile: &mut Tile<&mut [u8]>, scratch: &mut Scratch) {
         let (kernel, k, parity_len) =
             (codec.code.ring.kernel, codec.code.data_len(), codec.code.parity_len());
+        let stride = tile.layout.stride();
         for slab in tile.slabs() {
             if slab.lanes <= FEW_WORDS {
                 slab.words().for_each(|word| encode_word(codec, tile, word));
@@ -64,25 +66,27 @@ impl Encoder {
             }
             let Scratch { transposed, sums, parity } = scratch;
             parity.resize(parity_len, Row::ZERO);
-            tile.load(kernel, slab, k, transposed);
-            for group in 0..slab.stride {
+            transposed.load(kernel, tile, slab, k);
+            for group in 0..slab.groups {
                 let rows = &mut transposed.rows[group..];
                 if let Some(fft) = &self.sums {
                     sums.resize(parity_len.next_multiple_of(COSET), Row::ZERO);
-                    fft.compute(kernel, rows, sums);
-                    fft::to_power_sums(kernel, &mut sums[..parity_len]);
+                    fft.compute(kernel, rows, sums, &mut transposed.ahead);
+                    fft::to_power_sums(kernel, sums);
                     self.matrix.multiply_rows(kernel, sums, 1, parity);
                 } else {
-                    self.matrix.multiply_rows(kernel, rows, slab.stride, parity);
+                    transposed.ahead.fetch_rest();
+                    self.matrix.multiply_rows(kernel, rows, stride, parity);
                 }
                 dispatch!(kernel, |s| {
                     for (position, symbols) in (k..).zip(&*parity) {
                         s.map(s.load(symbols), &s.maps(&codec.outward)[0])
-                            .store(&mut rows[position * slab.stride].0);
+                            .store(&mut rows[position * stride].0);
                     }
                 });
             }
-            tile.store(kernel, slab, k, transposed);
+            transposed.ahead.fetch_rest();
+            transposed.store(kernel, tile, slab, k);
         }
     }
 }

@@ -8,26 +8,27 @@ use super::report::{Outcome, Report};
 use crate::code::{Padded, Set};
 use crate::list::Nearest;
 use crate::parallel;
-use crate::unique::Correction;
+use crate::unique::{Correction, Symbols};
 
 /// Words that are escalated together. Their corrections wait in memory until all are done.
 const WAVE: usize = 4096;
 
 impl Codec {
-    fn is_acceptable(&self, received: &Padded, correction: &Correction) -> bool {
-        let data = received.padding..self.code().data_len();
+    fn is_acceptable(&self, word: &[u8], correction: &Correction) -> bool {
+        let padding = self.code().word_len() - word.len();
         match &self.check {
-            Some(check) => {
-                correction.applied_to(received).is_some_and(|codeword| check(&codeword.whole()[data]))
-            }
-            None => correction.spares(received.padding),
+            Some(check) => correction
+                .applied_to(&Padded::new(self.code(), word))
+                .is_some_and(|codeword| check(&codeword.whole()[padding..self.code().data_len()])),
+            None => correction.spares(padding),
         }
     }
 
-    fn escalate(&self, received: &Padded, erased: &Set) -> (Outcome, Option<Correction>) {
+    fn escalate(&self, word: &[u8], erased: &Set) -> (Outcome, Option<Correction>) {
         let Some(escalation) = &self.escalation else { return (Outcome::Failed, None) };
+        let received = Padded::new(self.code(), word);
         match escalation
-            .nearest(&self.words, received.whole(), erased, |found| self.is_acceptable(received, found))
+            .nearest(&self.words, received.whole(), erased, |found| self.is_acceptable(word, found))
         {
             Nearest::One(found) => (Outcome::Recovered { symbols: found.changes().len() as u8 }, Some(found)),
             Nearest::Tie => (Outcome::Ambiguous, None),
@@ -35,35 +36,54 @@ impl Codec {
         }
     }
 
-    /// Decodes `word`, of which `received` is a copy. Returns also the positions that changed.
-    pub(super) fn decode_single(&self, word: &mut [u8], received: &Padded, erased: &Set) -> (Outcome, Set) {
-        let mut apply = |found: &Correction| {
-            let mut changed = Set::EMPTY;
-            for &(position, difference) in found.changes() {
-                let position = position - received.padding as u8;
-                word[usize::from(position)] ^= difference;
-                changed.insert(position);
-            }
-            changed
-        };
-        if let Some(found) =
-            &self.words.decode(self.algorithm, received.whole(), erased, self.unique_radius())
-            && self.is_acceptable(received, found)
-        {
-            return (Outcome::corrected(found.changes().len()), apply(found));
+    /// Adds the positions that it changes to a set. The word may be shortened.
+    #[inline(always)]
+    pub(super) fn decode_single(&self, word: &mut [u8], erased: &Set, changed: &mut Set) -> Outcome {
+        let syndromes = self.words.syndromes(word);
+        if self.words.are_zero(&syndromes) && self.check.is_none() && *erased == Set::EMPTY {
+            return Outcome::Clean;
         }
-        let (outcome, found) = self.escalate(received, erased);
-        (outcome, found.as_ref().map_or(Set::EMPTY, apply))
+        self.decode_damaged(word, &syndromes, erased, changed)
+    }
+
+    fn decode_damaged(
+        &self,
+        word: &mut [u8],
+        syndromes: &Symbols,
+        erased: &Set,
+        changed: &mut Set,
+    ) -> Outcome {
+        let unique = self.words.decode(self.algorithm, word, syndromes, erased, self.unique_radius());
+        if let Some(found) = &unique
+            && self.is_acceptable(word, found)
+        {
+            self.apply(word, found, changed);
+            return Outcome::corrected(found.changes().len());
+        }
+        let (outcome, found) = &self.escalate(word, erased);
+        found.iter().for_each(|found| self.apply(word, found, changed));
+        *outcome
+    }
+
+    fn apply(&self, word: &mut [u8], correction: &Correction, changed: &mut Set) {
+        let padding = (self.code().word_len() - word.len()) as u8;
+        for &(position, difference) in correction.changes() {
+            word[usize::from(position - padding)] ^= difference;
+            changed.insert(position - padding);
+        }
     }
 
     pub(super) fn escalate_failures(&self, frames: &mut [u8], marks: Option<&[u8]>, report: &mut Report) {
+        if self.escalation.is_none() {
+            return;
+        }
         let failures: Vec<usize> = report.failures().collect();
         for wave in failures.chunks(WAVE) {
             let (symbols, marks) = (self.layout.whole(&*frames), marks.map(|marks| self.layout.whole(marks)));
             let verdicts = parallel::map(wave.to_vec(), true, |word| {
                 let erased =
                     marks.as_ref().map_or(Set::EMPTY, |marks| marked(marks.read(word, &mut [0; 256]), 0));
-                self.escalate(&Padded::unchecked(self.code(), symbols.read(word, &mut [0; 256])), &erased)
+                self.escalate(symbols.read(word, &mut [0; 256]), &erased)
             });
             for (&word, (outcome, found)) in wave.iter().zip(verdicts) {
                 report.outcomes[word] = outcome;

@@ -1,10 +1,11 @@
-//! Where the words of a buffer are, and how they get into lanes and out again.
+//! Where the words of a buffer are, and how it is cut into tiles and slabs.
 
 use alloc::vec::Vec;
 
-use crate::field::{LANES, Row};
+use super::lanes::Slot;
+use crate::field::LANES;
 use crate::parallel::{self, Part};
-use crate::simd::{BLOCK, Kernel, Registers, Simd, Vector, dispatch, load_columns, transpose_blocks, unroll};
+use crate::simd::lanes_of;
 
 /// From this depth on, the words of one frame fill enough lanes as they lie. Below it, each lane
 /// takes a whole frame.
@@ -26,14 +27,14 @@ impl Layout {
         self.word_len * self.depth
     }
 
-    /// The groups in a slab, which is also how far apart the rows of one group are.
+    /// How far apart the rows of one group are, which is also the most groups in a slab.
     pub fn stride(self) -> usize {
         if self.depth < DEEP { self.depth } else { 1 }
     }
 
     /// The offset of a word's first symbol.
     #[inline(always)]
-    fn start(self, word: usize) -> usize {
+    pub fn start(self, word: usize) -> usize {
         if self.depth == 1 {
             word * self.word_len
         } else {
@@ -65,7 +66,7 @@ impl Layout {
     }
 }
 
-enum Storage<B> {
+pub enum Storage<B> {
     Frames(B),
     /// Some of the words of one large frame: a slice for each position.
     Columns(Vec<B>),
@@ -73,35 +74,36 @@ enum Storage<B> {
 
 /// One thread's share of a buffer.
 pub struct Tile<B> {
-    layout: Layout,
-    storage: Storage<B>,
+    pub layout: Layout,
+    pub storage: Storage<B>,
 }
 
-/// The words that are transposed together: `stride` groups of `lanes` words each.
+/// The words that are transposed together: `groups` groups of `lanes` words each.
 #[derive(Clone, Copy)]
 pub struct Slab {
-    first: usize,
+    pub first: usize,
     pub lanes: usize,
-    pub stride: usize,
+    pub groups: usize,
 }
 
 impl Slab {
     #[inline(always)]
     pub fn word(self, group: usize, lane: usize) -> usize {
-        self.first + lane * self.stride + group
+        self.first + lane * self.groups + group
+    }
+
+    /// The word in each lane of a group.
+    pub fn group_words(self, group: usize, words: &mut [usize; LANES]) {
+        let mut word = self.first + group;
+        words.fill_with(|| {
+            word += self.groups;
+            word - self.groups
+        });
     }
 
     pub fn words(self) -> core::ops::Range<usize> {
-        self.first..self.first + self.lanes * self.stride
+        self.first..self.first + self.lanes * self.groups
     }
-}
-
-/// A slab in lanes: symbol p of group g is in row `p·stride + g`. Unused lanes are zero.
-#[derive(Default)]
-pub struct Transposed {
-    pub rows: Vec<Row>,
-    /// A copy of a slab that is too short to be read as 64 frames.
-    padded: Vec<u8>,
 }
 
 impl<B: AsRef<[u8]>> Tile<B> {
@@ -113,12 +115,16 @@ impl<B: AsRef<[u8]>> Tile<B> {
     }
 
     pub fn slabs(&self) -> impl Iterator<Item = Slab> + use<B> {
-        let (words, stride) = (self.words(), self.layout.stride());
-        let run = if self.layout.depth < DEEP { words } else { self.layout.depth.min(words) };
-        (0..words).step_by(run.max(1)).flat_map(move |start| {
-            let slab =
-                move |first: usize| Slab { first, lanes: LANES.min((start + run - first) / stride), stride };
-            (start..start + run).step_by(LANES * stride).map(slab)
+        let (words, depth, mut first) = (self.words(), self.layout.depth, 0);
+        core::iter::from_fn(move || {
+            let left = words.checked_sub(first).filter(|&left| left > 0)?;
+            // A lane takes a frame, unless there are so few that a frame's own words fill more lanes.
+            let slab = match depth < DEEP && left >= depth * depth {
+                true => Slab { first, lanes: LANES.min(left / depth), groups: depth },
+                false => Slab { first, lanes: LANES.min(left).min(depth - first % depth), groups: 1 },
+            };
+            first = slab.words().end;
+            Some(slab)
         })
     }
 
@@ -141,79 +147,6 @@ impl<B: AsRef<[u8]>> Tile<B> {
         }
         symbols
     }
-
-    /// Brings the first `positions` symbols of a slab's words into lanes.
-    pub fn load(&self, kernel: Kernel, slab: Slab, positions: usize, out: &mut Transposed) {
-        let (Layout { word_len, depth }, frame_len) = (self.layout, self.layout.frame_len());
-        out.rows.resize((word_len * slab.stride).max(BLOCK), Row::ZERO);
-        let bytes = match &self.storage {
-            Storage::Frames(bytes) => &bytes.as_ref()[self.layout.start(slab.first)..],
-            Storage::Columns(rows) => {
-                return copy_rows(
-                    kernel,
-                    slab.lanes,
-                    |p| &rows[p].as_ref()[slab.first..],
-                    &mut out.rows[..positions],
-                );
-            }
-        };
-        if depth >= DEEP {
-            return copy_rows(kernel, slab.lanes, |p| &bytes[p * depth..], &mut out.rows[..positions]);
-        }
-        let (mut frames, needed) = (bytes, (LANES - 1) * frame_len + frame_len.max(BLOCK));
-        if bytes.len() < needed {
-            out.padded.clear();
-            out.padded.extend_from_slice(bytes);
-            out.padded.resize(needed, 0);
-            frames = &out.padded;
-        }
-        let rows = &mut out.rows[..(positions * depth).max(BLOCK)];
-        dispatch!(kernel, |s| transpose_in(s, frames, frame_len, rows));
-    }
-}
-
-fn copy_rows<'a>(kernel: Kernel, lanes: usize, source: impl Fn(usize) -> &'a [u8], rows: &mut [Row]) {
-    dispatch!(kernel, |s| {
-        for (position, row) in rows.iter_mut().enumerate() {
-            let bytes = source(position);
-            s.prefetch(bytes, 2 * LANES);
-            if lanes == LANES { s.load_at(bytes, 0) } else { s.registers().load_partial(&bytes[..lanes]) }
-                .store(&mut row.0);
-        }
-    });
-}
-
-#[inline(always)]
-fn transpose_in<S: Simd>(s: S, frames: &[u8], frame_len: usize, rows: &mut [Row]) {
-    for column in (0..rows.len()).step_by(BLOCK) {
-        // The next slab, in address order: this one is read across, which no prefetcher follows.
-        unroll!(line in 0..16 => { s.prefetch(frames, (frame_len + column + line) * LANES); });
-        let column = column.min(rows.len() - BLOCK);
-        let (vectors, rows) =
-            (load_columns(s, &frames[column..], frame_len), &mut rows[column..column + BLOCK]);
-        unroll!(i in 0..16 => { vectors[i].store(&mut rows[i].0); });
-    }
-}
-
-/// Writes each lane of `rows` to the end of its frame.
-#[inline(always)]
-fn transpose_out<S: Simd>(s: S, rows: &[Row], frames: &mut [u8], frame_len: usize) {
-    let width = rows.len().min(BLOCK);
-    let mut blocks = [Row::ZERO; BLOCK];
-    for column in (0..rows.len()).step_by(BLOCK).map(|column| column.min(rows.len() - width)) {
-        let mut vectors = [s.zero(); BLOCK];
-        unroll!(i in 0..16 => { vectors[i] = s.load(&rows[column + i.min(width - 1)]); });
-        let vectors = transpose_blocks(vectors);
-        unroll!(i in 0..16 => { vectors[i].store(&mut blocks[i].0); });
-        for (lane, frame) in frames.chunks_exact_mut(frame_len).enumerate() {
-            let block = &blocks[lane % BLOCK].0.as_chunks::<BLOCK>().0[lane / BLOCK % 4];
-            let target = &mut frame[frame_len - rows.len() + column..];
-            match target.first_chunk_mut() {
-                Some(whole) => *whole = *block,
-                None => target.copy_from_slice(&block[..width]),
-            }
-        }
-    }
 }
 
 impl Tile<&mut [u8]> {
@@ -223,14 +156,7 @@ impl Tile<&mut [u8]> {
         match &mut self.storage {
             Storage::Frames(bytes) => {
                 let (bytes, depth) = (&mut bytes[self.layout.start(word)..], self.layout.depth);
-                // With 256 bytes in hand, a position needs no bounds check.
-                if let (1, Some(symbols)) = (depth, bytes.first_chunk_mut::<256>()) {
-                    changes.for_each(|(position, difference)| symbols[usize::from(position)] ^= difference);
-                } else {
-                    changes.for_each(|(position, difference)| {
-                        bytes[usize::from(position) * depth] ^= difference
-                    });
-                }
+                changes.for_each(|(position, difference)| bytes[usize::from(position) * depth] ^= difference);
             }
             Storage::Columns(rows) => {
                 changes.for_each(|(position, difference)| rows[usize::from(position)][word] ^= difference)
@@ -238,24 +164,43 @@ impl Tile<&mut [u8]> {
         }
     }
 
-    /// Writes the symbols from position `from` on, out of lanes and into a slab's words.
-    pub fn store(&mut self, kernel: Kernel, slab: Slab, from: usize, transposed: &Transposed) {
-        let (Layout { word_len, depth }, frame_len) = (self.layout, self.layout.frame_len());
-        let rows = &transposed.rows[from * slab.stride..word_len * slab.stride];
-        let write =
-            |(target, row): (&mut [u8], &Row)| target[..slab.lanes].copy_from_slice(&row.0[..slab.lanes]);
-        match &mut self.storage {
-            Storage::Frames(bytes) if depth < DEEP => {
-                let frames = &mut bytes[self.layout.start(slab.first)..][..slab.lanes * frame_len];
-                dispatch!(kernel, |s| transpose_out(s, rows, frames, frame_len));
-            }
-            Storage::Frames(bytes) => bytes[self.layout.start(slab.first) + from * depth..]
-                .chunks_mut(depth)
-                .zip(rows)
-                .for_each(write),
-            Storage::Columns(parts) => {
-                parts[from..].iter_mut().map(|part| &mut part[slab.first..]).zip(rows).for_each(write)
-            }
+    /// Adds the slots of the chosen lanes to their words. All lanes take as many slots, in unrolled
+    /// runs, so that no branch depends on a word's own number of errors.
+    pub fn add_slots(&mut self, words: &[usize; LANES], lanes: u64, mut slots: &[Slot]) {
+        while !slots.is_empty() {
+            slots = match slots.len() {
+                1 => self.add_run::<1>(words, lanes, slots),
+                2..4 => self.add_run::<2>(words, lanes, slots),
+                4..8 => self.add_run::<4>(words, lanes, slots),
+                _ => self.add_run::<8>(words, lanes, slots),
+            };
         }
+    }
+
+    /// Returns the slots after the run.
+    #[inline(never)]
+    fn add_run<'a, const RUN: usize>(
+        &mut self,
+        words: &[usize; LANES],
+        lanes: u64,
+        slots: &'a [Slot],
+    ) -> &'a [Slot] {
+        let ((run, rest), layout) = (slots.split_at(RUN), self.layout);
+        let changes = |lane: usize| (0..RUN).map(move |slot| run[slot].change(lane));
+        match &mut self.storage {
+            Storage::Frames(bytes) if layout.depth == 1 => {
+                let bytes = &mut **bytes;
+                for lane in lanes_of(lanes) {
+                    let start = words[lane] * layout.word_len;
+                    // With 256 bytes in hand, a position needs no bounds check.
+                    match bytes.get_mut(start..start + 256) {
+                        Some(word) => changes(lane).for_each(|(at, add)| word[usize::from(at)] ^= add),
+                        None => changes(lane).for_each(|(at, add)| bytes[start + usize::from(at)] ^= add),
+                    }
+                }
+            }
+            _ => lanes_of(lanes).for_each(|lane| self.add(words[lane], changes(lane))),
+        }
+        rest
     }
 }

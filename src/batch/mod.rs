@@ -14,10 +14,11 @@ mod lanes;
 mod layout;
 mod report;
 mod sums;
+mod transposed;
 
 pub use builder::CodecBuilder;
 pub use codec::Codec;
 pub use report::{Outcome, Report};
 
 /// Up to this many words, one at a time is faster than a group with the other lanes idle.
-const FEW_WORDS: usize = 5;
+const FEW_WORDS: usize = 10;

@@ -2,17 +2,18 @@
 
 use alloc::vec::Vec;
 
+use super::transposed::Transposed;
 use crate::code::Working;
 use crate::field::{Maps, Row, fft_constants};
 use crate::poly::fft::{self, COSET};
 use crate::poly::matrix::Matrix;
-use crate::simd::{Kernel, Mask, Simd, Vector, dispatch, unroll};
+use crate::simd::{Kernel, Lookahead, Mask, Picks, Simd, Vector, dispatch, unroll};
 
 /// The sums of `symbol·check·X_j(point)` over the first positions of a code.
 #[derive(Clone, Debug)]
 pub struct FftSums {
     /// For each coset that holds a point: its number, and the row of each of its elements.
-    cosets: Vec<(usize, [u16; COSET])>,
+    cosets: Vec<(usize, Picks)>,
     /// For each of those elements: the way into the working field and the check multiplier in one
     /// map. It is zero for an element that is no point.
     weights: Maps,
@@ -34,7 +35,8 @@ impl FftSums {
         for (coset, elements) in fft_constants().elements.0.as_chunks::<COSET>().0.iter().enumerate() {
             let found = elements.map(|x| code.position_of(x).filter(|&position| position < positions));
             if found.iter().any(Option::is_some) {
-                cosets.push((coset, found.map(|position| (position.unwrap_or(0) * stride) as u16)));
+                cosets
+                    .push((coset, Picks::new(found.map(|position| (position.unwrap_or(0) * stride) as u16))));
                 checks.extend(found.map(|position| position.map_or(0, |position| code.checks[position])));
             }
         }
@@ -44,14 +46,15 @@ impl FftSums {
     }
 
     /// `sums` must be a multiple of 16 rows.
-    pub fn compute(&self, kernel: Kernel, rows: &[Row], sums: &mut [Row]) {
+    pub fn compute(&self, kernel: Kernel, rows: &[Row], sums: &mut [Row], ahead: &mut Lookahead) {
         dispatch!(kernel, |s| {
             sums.fill(Row::ZERO);
             for ((coset, sources), weights) in
                 self.cosets.iter().zip(s.maps(&self.weights).as_chunks::<COSET>().0)
             {
-                let mut values = [s.zero(); COSET];
-                unroll!(j in 0..16 => { values[j] = s.map(s.load(&rows[usize::from(sources[j])]), &weights[j]); });
+                ahead.fetch_some();
+                let mut values = sources.load(s, rows);
+                unroll!(j in 0..16 => { values[j] = s.map(values[j], &weights[j]); });
                 fft::accumulate(s, *coset, values, sums.as_chunks_mut().0);
             }
         });
@@ -82,10 +85,21 @@ impl Syndromes {
 
     /// Fills `sums`, which must be n - k rounded up to 16 rows, and returns the lanes where one of
     /// the first `parity` is not zero. That test needs no [`finish`](Self::finish).
-    pub fn compute(&self, kernel: Kernel, rows: &[Row], sums: &mut [Row], parity: usize) -> u64 {
+    pub fn compute(
+        &self,
+        kernel: Kernel,
+        slab: &mut Transposed,
+        group: usize,
+        sums: &mut [Row],
+        parity: usize,
+    ) -> u64 {
+        let rows = &slab.rows[group..];
         match self {
-            Self::Fft(fft) => fft.compute(kernel, rows, sums),
-            Self::Direct { matrix, stride } => matrix.multiply_rows(kernel, rows, *stride, sums),
+            Self::Fft(fft) => fft.compute(kernel, rows, sums, &mut slab.ahead),
+            Self::Direct { matrix, stride } => {
+                slab.ahead.fetch_rest();
+                matrix.multiply_rows(kernel, rows, *stride, sums);
+            }
         }
         dispatch!(kernel, |s| {
             let mut any = s.zero();

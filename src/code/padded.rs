@@ -12,14 +12,8 @@ pub struct Padded {
 }
 
 impl Padded {
-    pub fn new(code: &Code, word: &[u8]) -> Result<Self> {
-        code.check_word_length(word.len())?;
-        code.field.check_symbols(word)?;
-        Ok(Self::unchecked(code, word))
-    }
-
     /// The word must be no longer than the code.
-    pub fn unchecked(code: &Code, word: &[u8]) -> Self {
+    pub fn new(code: &Code, word: &[u8]) -> Self {
         let mut padded =
             Self { symbols: [0; 256], len: code.word_len(), padding: code.word_len() - word.len() };
         padded.symbols[padded.padding..padded.len].copy_from_slice(word);
@@ -38,20 +32,22 @@ impl Padded {
     pub fn word(&self) -> &[u8] {
         &self.symbols[self.padding..self.len]
     }
-
-    /// From positions in the word to positions in the whole.
-    pub fn erasures(&self, positions: &[usize]) -> Result<Set> {
-        let shift = |&position: &usize| {
-            Error::check_range("an erased position", position, 0..=self.word().len() - 1)?;
-            Ok((position + self.padding) as u8)
-        };
-        positions.iter().map(shift).collect()
-    }
 }
 
 impl Code {
     pub(crate) fn check_word_length(&self, len: usize) -> Result<()> {
         Error::check_range("the length of a word", len, self.parity_len() + 1..=self.word_len())
+    }
+
+    /// Checks one word and its erased positions, and counts those from the start of the padding.
+    pub(crate) fn check_word(&self, word: &[u8], erased: &[usize]) -> Result<Set> {
+        self.check_word_length(word.len())?;
+        self.field.check_symbols(word)?;
+        let shift = |&position: &usize| {
+            Error::check_range("an erased position", position, 0..=word.len() - 1)?;
+            Ok((position + self.word_len() - word.len()) as u8)
+        };
+        erased.iter().map(shift).collect()
     }
 
     /// Frames must be whole, but at depth 1 the last word may be shortened.

@@ -3,7 +3,6 @@
 use alloc::vec::Vec;
 
 use crate::field::ByteTable;
-use crate::simd::lanes_of;
 
 /// Noisy values `ys`, at the distinct points `xs`, of a polynomial of degree below `dimension`.
 #[derive(Clone, Debug)]
@@ -16,7 +15,7 @@ pub struct Samples {
 impl Samples {
     /// The points where a polynomial with these values disagrees.
     pub fn disagreements(&self, values: &ByteTable) -> Set {
-        self.xs.iter().zip(&self.ys).filter(|&(&x, &y)| values.at(x) != y).map(|(&x, _)| x).collect()
+        Set::from_flags(self.xs.iter().zip(&self.ys).map(|(&x, &y)| (x, values.at(x) != y)))
     }
 }
 
@@ -26,6 +25,14 @@ pub struct Set(pub [u64; 4]);
 
 impl Set {
     pub const EMPTY: Self = Self([0; 4]);
+
+    /// Unlike a filter, this has no branch to mispredict.
+    pub fn from_flags(candidates: impl Iterator<Item = (u8, bool)>) -> Self {
+        let mut set = Self::EMPTY;
+        candidates
+            .for_each(|(member, is_in)| set.0[usize::from(member / 64)] |= u64::from(is_in) << (member % 64));
+        set
+    }
 
     pub fn insert(&mut self, member: u8) {
         self.0[usize::from(member / 64)] |= 1 << (member % 64);
@@ -49,7 +56,15 @@ impl Set {
 
     /// Ascending.
     pub fn iter(self) -> impl Iterator<Item = u8> {
-        (0..4).flat_map(move |block| lanes_of(self.0[block]).map(move |bit| (64 * block + bit) as u8))
+        let (mut blocks, mut block) = (self.0, 0);
+        core::iter::from_fn(move || {
+            while *blocks.get(block)? == 0 {
+                block += 1;
+            }
+            let bit = blocks[block].trailing_zeros() as usize;
+            blocks[block] &= blocks[block] - 1;
+            Some((64 * block + bit) as u8)
+        })
     }
 }
 

@@ -103,10 +103,13 @@ impl Working {
 
     /// What a word says about its polynomial, at the positions that are not erased.
     pub fn samples(&self, word: &[u8], erased: &Set) -> Samples {
-        let kept = (0..self.word_len()).filter(|&position| !erased.contains(position as u8));
-        let sample =
-            |i: usize| (self.points[i], self.ring.gf.div(self.inward.at(word[i]), self.multipliers[i]));
-        let (xs, ys) = kept.map(sample).unzip();
+        let (gf, mut xs) = (self.ring.gf, self.points.clone());
+        let sample = |(&symbol, &multiplier): (&u8, &u8)| gf.div(self.inward.at(symbol), multiplier);
+        let mut ys: Vec<u8> = word.iter().zip(&self.multipliers).map(sample).collect();
+        for (removed, position) in erased.iter().enumerate() {
+            xs.remove(usize::from(position) - removed);
+            ys.remove(usize::from(position) - removed);
+        }
         Samples { xs, ys, dimension: self.data_len() }
     }
 

@@ -102,7 +102,7 @@ pub fn solve(presolved: &Presolved<'_>) -> Bivariate {
     let mut work = Interpolator { presolved, counts, rng: SmallRng::seed_from_u64(0) };
 
     let ((received, modulus), poles) = (through_points(presolved), vanishing(&first_kind));
-    let line = [ring.divide(ring.product(&poles, &received), &modulus).1, poles];
+    let line = [ring.divide(&ring.product(&poles, &received), &modulus).1, poles];
     let mut base = work.generated_by([&[modulus], &line], 1);
     // Merging with this raises the degree in Y, and not the multiplicity (Lemma 7).
     let lift = work.generated_by([&[Poly::one()], &[Poly::ZERO, vanishing(&second_kind)]], 0);
@@ -120,5 +120,5 @@ pub fn solve(presolved: &Presolved<'_>) -> Bivariate {
         module = work.merge(&module, &lift);
     }
     let least = module.rows.iter().min_by_key(|row| row.len()).expect("the basis has rows");
-    presolved.remove_factors(work.order(&module.rows).unflatten(least))
+    presolved.remove_factors(&work.order(&module.rows).unflatten(least))
 }

@@ -33,7 +33,7 @@ impl KeyEquations {
         let mut received_powers = vec![Poly::one()];
         for exponent in 0..presolved.problem.list_size {
             let power = ring.product(&received_powers[exponent], &received);
-            received_powers.push(ring.divide(power, &vanishing_powers[multiplicity]).1);
+            received_powers.push(ring.divide(&power, &vanishing_powers[multiplicity]).1);
         }
         Self { ring, multiplicity, vanishing_powers, received_powers }
     }
@@ -48,7 +48,7 @@ impl KeyEquations {
             return Poly::ZERO;
         }
         self.ring
-            .divide(self.ring.product(factor, &self.received_powers[j - equation]), self.modulus(equation))
+            .divide(&self.ring.product(factor, &self.received_powers[j - equation]), self.modulus(equation))
             .1
     }
 
@@ -60,7 +60,7 @@ impl KeyEquations {
         let mut interleaved = vec![0; len * self.multiplicity];
         for equation in 0..self.multiplicity {
             let (series, _) =
-                self.ring.divide(self.residue(equation, factor, j).shifted(len), self.modulus(equation));
+                self.ring.divide(&self.residue(equation, factor, j).shifted(len), self.modulus(equation));
             for (exponent, &term) in series.iter().enumerate() {
                 interleaved[(len - 1 - exponent) * self.multiplicity + equation] = term;
             }

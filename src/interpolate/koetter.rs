@@ -16,34 +16,35 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use bytemuck::Zeroable;
+
 use super::presolve::Presolved;
 use super::{Bivariate, Point};
 use crate::field::{Gf, LANES, Row};
 use crate::poly::{Poly, Ring, binomial_is_odd, rows_as_bytes, rows_as_bytes_mut};
-use crate::simd::{Products, Simd, Vector, dispatch, dispatch_products};
-
-#[derive(Clone, Copy)]
-struct Step {
-    pivot: usize,
-    x: u8,
-}
+use crate::simd::{Factor, Products, Simd, Stored, Vector, dispatch, dispatch_products};
 
 struct Log {
-    steps: Vec<Step>,
-    /// For each step, the multiple of the pivot that each polynomial gained; zero for the pivot.
+    /// For each step, the polynomial that was the pivot.
+    pivots: Vec<usize>,
+    /// For each step, the multiple of the pivot that each polynomial gained. The pivot's own entry is x_i.
     multiples: Vec<u8>,
     /// How many more times each polynomial can be multiplied by x before it breaks the degree
     /// bound. More slack is a lower weighted degree.
     slack: Vec<usize>,
 }
 
-/// The discrepancies of one order in Y. A plane is one order in x, and is made of columns;
-/// a column holds, for 64 points, one row for each polynomial.
+/// One order in x, at up to 64 points.
+struct Column {
+    points: Range<usize>,
+    order_in_x: usize,
+}
+
+/// The discrepancies of one order in Y: for each column, one row for each polynomial.
 struct Discrepancies {
+    /// In the order in which they are met: by points, and then by order.
+    columns: Vec<Column>,
     cells: Vec<Row>,
-    /// The columns of each plane. Planes narrow as points of low multiplicity drop out.
-    planes: Vec<Range<usize>>,
-    height: usize,
 }
 
 /// One value for each point, one point to a lane.
@@ -53,12 +54,12 @@ fn spread(points: &[Point], value: impl Fn(&Point) -> u8) -> Vec<Row> {
     rows
 }
 
-fn multiply_lanes(ring: Ring, a: &[Row], b: &[Row], products: &mut [Row], stride: usize) {
-    dispatch_products!(ring.kernel, ring.gf, |s, p| {
-        for (i, (a, b)) in a.iter().zip(b).enumerate() {
-            p.scale(s.load(a), p.factor(s.load(b))).store(&mut products[i * stride].0);
-        }
+fn multiply_lanes(ring: Ring, a: &[Row], b: &[Row]) -> Vec<Row> {
+    let mut products = a.to_vec();
+    dispatch_products!(ring.kernel, ring.gf, |s, p| for (product, b) in products.iter_mut().zip(b) {
+        p.scale(s.load(product), p.factor(s.load(b))).store(&mut product.0);
     });
+    products
 }
 
 /// What the starting basis is made of, at every point.
@@ -80,68 +81,70 @@ impl Basis {
         };
         let (ys, mut y_powers) = (spread(points, |point| point.y), vec![spread(points, |_| 1)]);
         for exponent in 0..presolved.problem.list_size {
-            let mut next = ys.clone();
-            multiply_lanes(ring, &y_powers[exponent], &ys, &mut next, 1);
-            y_powers.push(next);
+            y_powers.push(multiply_lanes(ring, &y_powers[exponent], &ys));
         }
         Self { factor_derivatives: presolved.factors.iter().map(derivatives).collect(), y_powers }
     }
 
-    /// `counts` are the numbers of points in each plane.
+    /// `counts` are the numbers of points that have a condition of each order in x.
     fn discrepancies(&self, ring: Ring, order_in_y: usize, counts: &[usize]) -> Discrepancies {
-        let (height, mut width) = (self.y_powers.len(), 0);
-        let mut next_plane = |count: &usize| {
-            let start = width;
-            width += count.div_ceil(LANES);
-            start..width
+        let columns_from = |first: usize| {
+            let orders = counts.iter().take_while(move |&&count| count > first).enumerate();
+            orders.map(move |(order_in_x, &count)| Column {
+                points: first..count.min(first + LANES),
+                order_in_x,
+            })
         };
-        let planes: Vec<Range<usize>> = counts.iter().map(&mut next_plane).collect();
-        let mut cells = vec![Row::ZERO; width * height];
-        for j in (0..height).filter(|&j| binomial_is_odd(j, order_in_y)) {
-            for (plane, in_x) in planes.iter().zip(&self.factor_derivatives[j]) {
-                let (in_y, cells) = (&self.y_powers[j - order_in_y], &mut cells[plane.start * height + j..]);
-                multiply_lanes(ring, &in_x[..plane.len()], in_y, cells, height);
+        let columns: Vec<Column> = (0..counts[0]).step_by(LANES).flat_map(columns_from).collect();
+        let height = self.y_powers.len();
+        let mut cells = vec![Row::ZERO; columns.len() * height];
+        dispatch_products!(ring.kernel, ring.gf, |s, p| for (column, cells) in
+            columns.iter().zip(cells.chunks_mut(height))
+        {
+            let block = column.points.start / LANES;
+            for j in (0..height).filter(|&j| binomial_is_odd(j, order_in_y)) {
+                if let Some(in_x) = self.factor_derivatives[j].get(column.order_in_x) {
+                    let in_y = p.factor(s.load(&self.y_powers[j - order_in_y][block]));
+                    p.scale(s.load(&in_x[block]), in_y).store(&mut cells[j].0);
+                }
             }
-        }
-        Discrepancies { cells, planes, height }
+        });
+        Discrepancies { columns, cells }
     }
 }
 
-impl Discrepancies {
-    /// Does one step on the columns from `(plane, block)` on. Earlier ones are zero, and stay so.
-    #[inline(always)]
-    fn update<S: Simd, P: Products<S>>(
-        &mut self,
-        (s, p): (S, P),
-        xs: &[Row],
-        step: Step,
-        multiples: &[S::Map],
-        (first_plane, first_block): (usize, usize),
-    ) {
-        for (block, xs) in xs[..self.planes[first_plane].len()].iter().enumerate() {
-            let difference = p.factor(s.load(xs) + s.splat(step.x));
-            let mut lower_order = s.zero();
-            for plane in &self.planes[first_plane + usize::from(block < first_block)..] {
-                if block >= plane.len() {
-                    break;
-                }
-                let column = &mut self.cells[(plane.start + block) * self.height..][..self.height];
-                let pivot = s.load(&column[step.pivot]);
-                for (cell, multiple) in column.iter_mut().zip(multiples) {
-                    (s.load(cell) + s.map(pivot, multiple)).store(&mut cell.0);
-                }
-                (p.scale(pivot, difference) + lower_order).store(&mut column[step.pivot].0);
-                lower_order = pivot;
-            }
+/// Does one step on some columns, each given as its points' x and whether it is of order 0.
+/// Columns before them must be zero.
+#[inline(always)]
+fn update<S: Simd, P: Products<S>>(
+    (s, p): (S, P),
+    columns: &[(Stored<S, P>, bool)],
+    mut cells: &mut [Row],
+    pivot_index: usize,
+    multiples: &[S::Map],
+) {
+    let mut lower_order = s.zero();
+    for (xs, is_lowest) in columns {
+        let Some(column) = cells.split_off_mut(..multiples.len()) else { return };
+        let pivot = s.load(&column[pivot_index]);
+        for (cell, multiple) in column.iter_mut().zip(multiples) {
+            (s.load(cell) + s.map(pivot, multiple)).store(&mut cell.0);
         }
+        // The pivot's own multiple has made it (1 + x_i)·pivot, where (x + x_i)·pivot is wanted.
+        let mut next = s.load(&column[pivot_index]) + pivot + p.scale(pivot, Factor::load(s, xs));
+        if !is_lowest {
+            next = next + lower_order;
+        }
+        next.store(&mut column[pivot_index].0);
+        lower_order = pivot;
     }
 }
 
 impl Log {
     /// Chooses and records the step that meets the condition in one lane of a column, if any misses it.
-    #[inline(always)]
-    fn decide(&mut self, gf: &Gf, column: &[Row], lane: usize, x: u8) -> Option<Step> {
-        let (mut pivot, mut most_slack) = (0, 0);
+    #[inline(never)]
+    fn decide(&mut self, gf: &Gf, column: &[Row], lane: usize, x: u8) {
+        let (mut pivot, mut most_slack, lane) = (0, 0, lane % LANES);
         for (j, (cell, &slack)) in column.iter().zip(&self.slack).enumerate() {
             let slack = if cell.0[lane] == 0 { 0 } else { slack };
             pivot = core::hint::select_unpredictable(slack > most_slack, j, pivot);
@@ -149,14 +152,16 @@ impl Log {
         }
         // A polynomial without slack is past the bound for good, and no longer matters.
         if most_slack == 0 {
-            return None;
+            return;
         }
-        let (inverse, start) = (gf.inv(column[pivot].0[lane]), self.multiples.len());
-        self.multiples.extend(column.iter().map(|cell| gf.mul(cell.0[lane], inverse)));
-        self.multiples[start + pivot] = 0;
+        let inverse = gf.inv(column[pivot].0[lane]);
+        let multiples = &mut self.multiples[self.pivots.len() * column.len()..][..column.len()];
+        for (multiple, cell) in multiples.iter_mut().zip(column) {
+            *multiple = gf.mul(cell.0[lane], inverse);
+        }
+        multiples[pivot] = x;
         self.slack[pivot] -= 1;
-        self.steps.push(Step { pivot, x });
-        Some(Step { pivot, x })
+        self.pivots.push(pivot);
     }
 
     /// Brings fresh discrepancies up to date, and then meets their conditions.
@@ -166,29 +171,30 @@ impl Log {
         (s, p): (S, P),
         gf: &'static Gf,
         xs: &[Row],
-        counts: &[usize],
-        discrepancies: &mut Discrepancies,
+        Discrepancies { columns, cells }: &mut Discrepancies,
     ) {
-        let (scalings, height) = (s.scalings(gf), discrepancies.height);
-        let mut maps = vec![scalings[0]; height];
-        let mut conditions =
-            counts.iter().enumerate().flat_map(|(plane, &count)| (0..count).map(move |i| (plane, i)));
-        let mut done = 0;
-        loop {
-            let mut start = (0, 0);
-            if done == self.steps.len() {
-                let Some((plane, point)) = conditions.next() else { return };
-                start = (plane, point / LANES);
-                let column = &discrepancies.cells[(discrepancies.planes[plane].start + start.1) * height..];
-                if self.decide(gf, &column[..height], point % LANES, rows_as_bytes(xs)[point]).is_none() {
-                    continue;
+        let (scalings, height) = (s.scalings(gf), self.slack.len());
+        let mut prepared = vec![(Zeroable::zeroed(), false); columns.len()];
+        for ((stored, is_lowest), column) in prepared.iter_mut().zip(&*columns) {
+            p.factor(s.load(&xs[column.points.start / LANES])).store(stored);
+            *is_lowest = column.order_in_x == 0;
+        }
+        let (mut maps, mut done) = (vec![scalings[0]; height], 0);
+        for (first, column) in columns.iter().enumerate() {
+            let (prepared, cells, mut points) =
+                (&prepared[first..], &mut cells[first * height..], column.points.clone());
+            loop {
+                if let Some(&pivot) = self.pivots.get(done) {
+                    for (map, &multiple) in maps.iter_mut().zip(&self.multiples[done * height..][..height]) {
+                        *map = scalings[usize::from(multiple)];
+                    }
+                    update((s, p), prepared, cells, pivot, &maps);
+                    done += 1;
+                } else {
+                    let Some(point) = points.next() else { break };
+                    self.decide(gf, &cells[..height], point, rows_as_bytes(xs)[point]);
                 }
             }
-            for (map, &multiple) in maps.iter_mut().zip(&self.multiples[done * height..]) {
-                *map = scalings[usize::from(multiple)];
-            }
-            discrepancies.update((s, p), xs, self.steps[done], &maps, start);
-            done += 1;
         }
     }
 
@@ -204,12 +210,11 @@ impl Log {
         let mut shares = vec![Row::ZERO; height * stride / LANES];
         let bytes = rows_as_bytes_mut(&mut shares);
         bytes[least * stride + LANES] = 1;
-        for (step, multiples) in self.steps.iter().zip(self.multiples.chunks_exact_mut(height)).rev() {
-            self.slack[step.pivot] += 1;
-            multiples[step.pivot] = step.x;
-            let terms = (self.slack[step.pivot] + 1).saturating_sub(last_slack);
+        for (&pivot, multiples) in self.pivots.iter().zip(self.multiples.chunks_exact(height)).rev() {
+            self.slack[pivot] += 1;
+            let terms = (self.slack[pivot] + 1).saturating_sub(last_slack);
             for block in (1..=terms.div_ceil(LANES)).rev() {
-                let at = step.pivot * stride + block * LANES;
+                let at = pivot * stride + block * LANES;
                 let mut sum = s.load_at(bytes, at - 1);
                 for (j, &multiple) in multiples.iter().enumerate() {
                     sum = sum
@@ -233,20 +238,14 @@ pub fn solve(presolved: &Presolved<'_>) -> Bivariate {
         .map(|order| points.partition_point(|point| point.multiplicity > order))
         .collect();
     let mut log = Log {
-        steps: Vec::with_capacity(conditions),
-        multiples: Vec::with_capacity(conditions * presolved.slack.len()),
+        pivots: Vec::with_capacity(conditions),
+        multiples: vec![0; conditions * presolved.slack.len()],
         slack: presolved.slack.clone(),
     };
+
     for order_in_y in 0..counts.len() {
-        let counts = &counts[order_in_y..];
-        let mut discrepancies = basis.discrepancies(ring, order_in_y, counts);
-        dispatch_products!(ring.kernel, ring.gf, |s, p| log.extend(
-            (s, p),
-            ring.gf,
-            &xs,
-            counts,
-            &mut discrepancies
-        ));
+        let mut discrepancies = basis.discrepancies(ring, order_in_y, &counts[order_in_y..]);
+        dispatch_products!(ring.kernel, ring.gf, |s, p| log.extend((s, p), ring.gf, &xs, &mut discrepancies));
     }
     dispatch!(ring.kernel, |s| log.unwind(s, ring.gf, presolved.most_slack()))
 }

@@ -36,7 +36,7 @@ fn known_basis(presolved: &Presolved<'_>) -> Vec<Bivariate> {
         } else {
             row[i] = factors[i].clone();
             for lower in 0..key.multiplicity {
-                let (factor, _) = ring.divide(factors[i].clone(), &factors[lower]);
+                let (factor, _) = ring.divide(&factors[i], &factors[lower]);
                 add_power(&mut row, lower, &key.residue(lower, &factor, i));
             }
         }
@@ -159,5 +159,5 @@ pub fn solve(presolved: &Presolved<'_>) -> Bivariate {
     let steps = reducer.reduce(&basis, reducer.degree_sum(&basis));
     let reduced = reducer.apply(&steps.matrix, &basis);
     let least = reduced.iter().min_by_key(|row| row.end()).expect("the basis has rows");
-    presolved.remove_factors(order.unflatten(&least.terms))
+    presolved.remove_factors(&order.unflatten(&least.terms))
 }

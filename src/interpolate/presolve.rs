@@ -32,8 +32,8 @@ impl Presolved<'_> {
     }
 
     /// From a whole Q to its cofactors.
-    pub fn remove_factors(&self, whole: Bivariate) -> Bivariate {
-        whole.into_iter().zip(&self.factors).map(|(part, factor)| self.ring.divide(part, factor).0).collect()
+    pub fn remove_factors(&self, whole: &[Poly]) -> Bivariate {
+        whole.iter().zip(&self.factors).map(|(part, factor)| self.ring.divide(part, factor).0).collect()
     }
 }
 

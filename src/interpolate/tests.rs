@@ -155,6 +155,6 @@ fn barbier_example_has_the_published_intermediate_values() {
         let mut q0 = Poly::new(r[0].clone());
         q0.add_product(ring, &r[1], &reencoded.shift);
         assert_eq!(*q0, [alpha(1), 0, alpha(6), alpha(5)]);
-        assert_eq!(ring.divide(q0, &Poly::new(locator.clone())), (Poly::new(vec![7, 5]), Poly::ZERO));
+        assert_eq!(ring.divide(&q0, &Poly::new(locator.clone())), (Poly::new(vec![7, 5]), Poly::ZERO));
     }
 }

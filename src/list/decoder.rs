@@ -166,8 +166,7 @@ impl ListDecoder {
     /// Also if a position is outside the word, if erasures and radius add up to more than n - k, or
     /// if the radius is out of reach or over budget with so many erasures.
     pub fn decode_with_erasures(&self, word: &[u8], erased: &[usize]) -> Result<Vec<Candidate>> {
-        let padded = Padded::new(self.code(), word)?;
-        let (erased, radius) = (padded.erasures(erased)?, self.plan.radius());
+        let (erased, radius) = (self.code().check_word(word, erased)?, self.plan.radius());
         Error::check_range(
             "the number of erasures at this radius",
             erased.len(),
@@ -181,7 +180,7 @@ impl ListDecoder {
                 self.budget,
             )?),
         };
-        Ok(self.candidates(&padded, &erased, &plan))
+        Ok(self.candidates(&Padded::new(self.code(), word), &erased, &plan))
     }
 
     /// The lists of words that lie back to back. The last may be shortened. Long work is spread over

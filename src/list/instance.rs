@@ -6,7 +6,7 @@ use super::plan::{Fit, Plan, Route};
 use super::{guruswami_sudan, reduce, search, wu};
 use crate::code::{Samples, Set};
 use crate::field::ByteTable;
-use crate::poly::{EuclidRow, Poly, Ring, rows_as_bytes};
+use crate::poly::{Poly, Ring, rows_as_bytes};
 use crate::unique::{Correction, Symbols, WordCodec};
 
 /// A word of a punctured code, both as samples and as syndromes.
@@ -35,8 +35,7 @@ impl Instance {
     pub fn key_basis(&self) -> KeyBasis {
         let modulus = Poly::one().shifted(self.syndromes.len());
         let series = Poly::new(self.syndromes.iter().rev().copied().collect());
-        let leads_with_locator = |row: &EuclidRow| row.cofactor.len() > row.remainder.len();
-        let [older, newer] = self.ring.euclid(modulus, series, leads_with_locator);
+        let [older, newer] = self.ring.euclid(&modulus, &series, &|terms| terms.cofactor > terms.remainder);
         let weights = [older.remainder.len(), newer.cofactor.len() - 1];
         KeyBasis { locators: [older.cofactor, newer.cofactor], weights }
     }
@@ -44,7 +43,7 @@ impl Instance {
     /// The roots of a locator, if it has as many among the points as its degree.
     pub fn errors_of(&self, locator: &Poly) -> Option<Set> {
         let values: ByteTable = self.ring.evaluate(locator);
-        let roots: Set = self.samples.xs.iter().copied().filter(|&x| values.at(x) == 0).collect();
+        let roots = Set::from_flags(self.samples.xs.iter().map(|&x| (x, values.at(x) == 0)));
         (roots.len() + 1 == locator.len()).then_some(roots)
     }
 
@@ -99,11 +98,11 @@ impl<'a> Received<'a> {
     /// The way to every codeword within the plan's radius, which must be past half the distance.
     /// The nearest come first, and those equally near in an order that no plan changes.
     pub fn list(&self, plan: &Plan) -> Vec<Correction> {
-        let (instance, radius) = (self.instance(), plan.radius());
+        let (instance, radius) = (&self.instance(), plan.radius());
         let mut sets = match plan.route {
-            Route::Search => search::error_sets(&instance, plan.shape, radius),
+            Route::Search => search::error_sets(instance, plan.shape, radius),
             Route::Fit(fit) => instance.fit(radius, fit),
-            Route::Reduce(guesses, fit) => reduce::error_sets(&instance, radius, guesses, fit),
+            Route::Reduce(guesses, fit) => reduce::error_sets(instance, radius, guesses, fit),
         };
         sets.retain(|set| set.len() <= radius);
         sets.sort_unstable_by_key(|set| (set.len(), *set));

@@ -15,7 +15,7 @@ use crate::{Code, Result};
 pub type Check = Arc<dyn Fn(&[u8]) -> bool + Send + Sync>;
 
 /// Each radius that is tried first costs at most this part of the next.
-const LADDER_RATIO: u64 = 8;
+const LADDER_RATIO: u64 = 24;
 
 #[expect(clippy::large_enum_variant, reason = "made once for a word that took microseconds")]
 pub enum Nearest {

@@ -6,22 +6,23 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use crate::code::Set;
 use crate::field::{LANES, Row};
 use crate::interpolate::Bivariate;
 use crate::poly::{Poly, Ring, rows_as_bytes, rows_as_bytes_mut};
 use crate::simd::{Simd, Vector, dispatch};
 
 /// The low terms of a bivariate polynomial: `width` vectors for each power of Y.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 struct Truncated {
     cells: Vec<Row>,
     width: usize,
 }
 
 impl Truncated {
-    /// From the coefficients of each Y^j, to be multiplied by x^(j·step). Divides by the highest
+    /// Takes the coefficients of each Y^j, to be multiplied by x^(j·step). Divides by the highest
     /// power of x, and keeps what the next `terms` terms of a root depend on.
-    fn new<'a>(parts: impl Iterator<Item = &'a [u8]> + Clone, step: usize, terms: usize) -> Self {
+    fn set<'a>(&mut self, parts: impl ExactSizeIterator<Item = &'a [u8]> + Clone, step: usize, terms: usize) {
         let (mut valuation, mut y_degree) = (usize::MAX, 0);
         for (j, part) in parts.clone().enumerate() {
             let mut looked_at = part.iter().take(valuation.saturating_add(1).saturating_sub(j * step));
@@ -31,25 +32,26 @@ impl Truncated {
         }
         // The degree of Q(0, Y) bounds every later division, since it never grows.
         let precision = y_degree * (terms - 1) + 1;
-        let kept = parts.enumerate().take_while(|(j, _)| j * step < valuation + precision);
-        let width = precision.div_ceil(LANES);
-        let mut cells = vec![Row::ZERO; kept.clone().count() * width];
-        for ((j, part), row) in kept.zip(cells.chunks_mut(width)) {
+        let kept = (0..parts.len()).take_while(|j| j * step < valuation + precision).count();
+        self.width = precision.div_ceil(LANES);
+        self.cells.clear();
+        self.cells.resize(kept * self.width, Row::ZERO);
+        for ((j, part), row) in parts.enumerate().zip(self.cells.chunks_mut(self.width)) {
             let source = part.get(valuation.saturating_sub(j * step)..).unwrap_or_default();
             let target = &mut rows_as_bytes_mut(row)[(j * step).saturating_sub(valuation)..precision];
             let len = source.len().min(target.len());
             target[..len].copy_from_slice(&source[..len]);
         }
-        Self { cells, width }
     }
 
-    fn constant_terms(&self, ring: Ring) -> Vec<u8> {
-        let at_zero = Poly::new(self.cells.iter().step_by(self.width).map(|row| row.0[0]).collect());
-        match *at_zero {
-            [_] => Vec::new(),
-            [constant, slope] => vec![ring.gf.div(constant, slope)],
-            _ => {
-                let values = ring.evaluate(&at_zero);
+    /// The roots of Q(0, Y).
+    fn constant_terms(&self, ring: Ring) -> Set {
+        let at_zero = self.cells.iter().step_by(self.width).map(|row| row.0[0]);
+        match at_zero.clone().rposition(|term| term != 0) {
+            None | Some(0) => Set::EMPTY,
+            Some(1) => Set::from_iter([ring.gf.div(self.cells[0].0[0], self.cells[self.width].0[0])]),
+            Some(_) => {
+                let values = ring.evaluate(&Vec::from_iter(at_zero));
                 ring.gf.elements().filter(|&y| values.at(y) == 0).collect()
             }
         }
@@ -71,11 +73,9 @@ impl Truncated {
 /// The first `terms` terms of every power series root whose constant term is `wanted`, and perhaps
 /// a few series that are no roots. Q must not be zero.
 pub fn series_roots(ring: Ring, q: &[Poly], terms: usize, wanted: impl Fn(u8) -> bool) -> Vec<Poly> {
-    let (mut roots, mut branches) = (Vec::new(), Vec::new());
-    let start = Truncated::new(q.iter().map(|part| &part[..]), 0, terms);
-    branches.extend(
-        start.constant_terms(ring).into_iter().filter(|&c| wanted(c)).map(|c| (vec![c], start.clone())),
-    );
+    let (mut roots, mut branches, mut rest) = (Vec::new(), Vec::new(), Truncated::default());
+    rest.set(q.iter().map(|part| &part[..]), 0, terms);
+    branches.extend(rest.constant_terms(ring).iter().filter(|&c| wanted(c)).map(|c| (vec![c], rest.clone())));
     while let Some((mut root, mut q)) = branches.pop() {
         if root.len() == terms {
             roots.push(Poly::new(root));
@@ -83,11 +83,12 @@ pub fn series_roots(ring: Ring, q: &[Poly], terms: usize, wanted: impl Fn(u8) ->
         }
         let last = usize::from(root[root.len() - 1]);
         dispatch!(ring.kernel, |s| q.translate(s, s.scalings(ring.gf)[last]));
-        let rest = Truncated::new(q.cells.chunks(q.width).map(rows_as_bytes), 1, terms - root.len());
-        if let Some((&first, others)) = rest.constant_terms(ring).split_first() {
-            branches.extend(others.iter().map(|&term| ([&root[..], &[term]].concat(), rest.clone())));
+        rest.set(q.cells.chunks(q.width).map(rows_as_bytes), 1, terms - root.len());
+        let mut next_terms = rest.constant_terms(ring).iter();
+        if let Some(first) = next_terms.next() {
+            branches.extend(next_terms.map(|term| ([&root[..], &[term]].concat(), rest.clone())));
             root.push(first);
-            branches.push((root, rest));
+            branches.push((root, core::mem::replace(&mut rest, q)));
         }
     }
     roots
@@ -99,7 +100,7 @@ pub fn rational_roots(ring: Ring, mut q: Bivariate, degrees: [usize; 2]) -> Vec<
     let terms = degrees[0] + degrees[1] + 1;
     let fraction = |series: Poly, degree: usize| {
         let [_, row] =
-            ring.euclid(Poly::one().shifted(terms), series, |row| row.remainder.len() <= degree + 1);
+            ring.euclid(&Poly::one().shifted(terms), &series, &|terms| terms.remainder <= degree + 1);
         (row.remainder, row.cofactor)
     };
     let finite =

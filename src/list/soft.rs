@@ -16,7 +16,7 @@ use crate::code::{Set, Working};
 use crate::field::LANES;
 use crate::interpolate::{Point, Problem, Reencoded, Solver, Translation};
 use crate::poly::Poly;
-use crate::unique::{Algorithm, WordCodec};
+use crate::unique::WordCodec;
 use crate::{Code, Error, Kernel, Result};
 
 /// About a millisecond. The gain grows only slowly beyond it.
@@ -200,7 +200,8 @@ impl SoftDecoder {
         let likeliest =
             |row: &[f32]| (0..row.len()).max_by(|&a, &b| row[a].total_cmp(&row[b])).unwrap_or(0) as u8;
         let mut hard: Vec<u8> = rows.map(likeliest).collect();
-        let correction = self.codec.decode(Algorithm::BerlekampMassey, &hard, &Set::EMPTY, usize::MAX);
+        let correction =
+            self.codec.correct(&self.codec.syndromes(&hard), &Set::EMPTY, self.code().unique_radius());
         // Nothing is more likely than the most likely symbols.
         let is_settled = correction.as_ref().is_some_and(|correction| correction.changes().is_empty());
         let mut codewords = if is_settled { Vec::new() } else { self.interpolate(probabilities) };

@@ -15,10 +15,10 @@ use crate::poly::Poly;
 
 pub fn error_sets(instance: &Instance, radius: usize, parameters: Parameters, solver: Solver) -> Vec<Set> {
     let (ring, Parameters { multiplicity, list_size }) = (instance.ring, parameters);
-    let KeyBasis { locators: [q10, q11], weights } = instance.key_basis();
+    let KeyBasis { locators: [q10, q11], weights } = &instance.key_basis();
     let [Some(a_degree), Some(b_degree)] = weights.map(|weight| radius.checked_sub(weight)) else {
         // The locator is a multiple of one of the two, and only q11 is a locator itself.
-        return Vec::from_iter(instance.errors_of(&q11));
+        return Vec::from_iter(instance.errors_of(q11));
     };
 
     // b^list_size·Q(x, a/b) must have a degree below multiplicity·radius.
@@ -29,7 +29,7 @@ pub fn error_sets(instance: &Instance, radius: usize, parameters: Parameters, so
         bound: (multiplicity * radius) as isize - (list_size * b_degree) as isize,
         weight: a_degree as isize - b_degree as isize,
     };
-    let (denominators, numerators) = (ring.evaluate(&q10), ring.evaluate(&q11));
+    let (denominators, numerators) = (ring.evaluate(q10), ring.evaluate(q11));
     for &x in &instance.samples.xs {
         match denominators.at(x) {
             0 => problem.poles.push(Pole { x, multiplicity }),
@@ -39,8 +39,8 @@ pub fn error_sets(instance: &Instance, radius: usize, parameters: Parameters, so
         }
     }
     let errors = |[a, b]: [Poly; 2]| {
-        let mut locator = ring.product(&a, &q10);
-        locator.add_product(ring, &b, &q11);
+        let mut locator = ring.product(&a, q10);
+        locator.add_product(ring, &b, q11);
         instance.errors_of(&locator)
     };
     rational_roots(ring, problem.solve(ring, solver), [a_degree, b_degree])

@@ -8,6 +8,8 @@
 //! Evaluating is a linear map from coefficients to values. Its transpose takes a value y for each
 //! element x to the sums of y·X_j(x), and from those to the sums of y·x^j: the syndromes.
 
+use core::ops::Range;
+
 use crate::field::{Row, fft_constants};
 use crate::simd::{Kernel, Simd, Vector, dispatch, unroll};
 
@@ -15,23 +17,30 @@ use crate::simd::{Kernel, Simd, Vector, dispatch, unroll};
 pub const COSET: usize = 16;
 
 #[inline(always)]
-fn butterflies<S: Simd, const TRANSPOSED: bool>(s: S, coset: usize, v: &mut [S::Vector; COSET]) {
+fn twiddle<S: Simd>(s: S, coset: usize, level: usize, block: usize) -> &'static S::Map {
     let twiddles: &[S::Map; 256] = s.maps(&fft_constants().twiddles).try_into().expect("256 twiddles");
-    unroll!(round in 0..4 => {
-        let level = if TRANSPOSED { round } else { 3 - round };
-        let half = 1 << level;
-        unroll!(pair in 0..8 => {
-            let block = pair / half * 2 * half;
-            let (low, high) = (block + pair % half, block + pair % half + half);
-            let twiddle = &twiddles[(coset % COSET) * (COSET >> level) + (block >> level)];
-            if TRANSPOSED {
-                v[low] = v[low] + v[high];
-                v[high] = v[high] + s.map(v[low], twiddle);
-            } else {
-                v[low] = v[low] + s.map(v[high], twiddle);
-                v[high] = v[high] + v[low];
-            }
-        });
+    &twiddles[(coset % COSET) * (COSET >> level) + (block >> level)]
+}
+
+/// One round of butterflies, between values that lie 2^level apart.
+#[inline(always)]
+fn butterflies<S: Simd, const TRANSPOSED: bool>(
+    s: S,
+    coset: usize,
+    level: usize,
+    v: &mut [S::Vector; COSET],
+) {
+    let half = 1 << level;
+    unroll!(pair in 0..8 => {
+        let block = pair / half * 2 * half;
+        let (low, high, twiddle) = (block + pair % half, block + pair % half + half, twiddle(s, coset, level, block));
+        if TRANSPOSED {
+            v[low] = v[low] + v[high];
+            v[high] = v[high] + s.map(v[low], twiddle);
+        } else {
+            v[low] = v[low] + s.map(v[high], twiddle);
+            v[high] = v[high] + v[low];
+        }
     });
 }
 
@@ -56,14 +65,22 @@ pub fn evaluate<S: Simd>(s: S, coset: usize, coefficients: &[Row], len: usize) -
             unroll!(j in 0..16 => { v[j] = v[j] + s.map(s.load(&group[j]), &factor); });
         }
     }
-    butterflies::<S, false>(s, coset, &mut v);
+    if len <= COSET / 2 + 1 {
+        // The first round has one product at most.
+        let constant = v[0] + s.map(v[8], twiddle(s, coset, 3, 0));
+        (v[0], v[8]) = (constant, constant + v[8]);
+        unroll!(j in [1, 2, 3, 4, 5, 6, 7] => { v[j + 8] = v[j]; });
+    } else {
+        butterflies::<S, false>(s, coset, 3, &mut v);
+    }
+    unroll!(level in [2, 1, 0] => { butterflies::<S, false>(s, coset, level, &mut v); });
     v
 }
 
 /// The transpose of [`evaluate`]: adds to sum j each of one coset's values times X_j there.
 #[inline(always)]
 pub fn accumulate<S: Simd>(s: S, coset: usize, mut v: [S::Vector; COSET], sums: &mut [[Row; COSET]]) {
-    butterflies::<S, true>(s, coset, &mut v);
+    unroll!(level in 0..4 => { butterflies::<S, true>(s, coset, level, &mut v); });
     let (first, higher) = sums.split_first_mut().expect("at least one group of sums");
     unroll!(j in 0..16 => { (s.load(&first[j]) + v[j]).store(&mut first[j].0); });
     for (group, &factor) in higher.iter_mut().zip(&coset_factors(s, coset)[1..]) {
@@ -75,33 +92,73 @@ pub fn accumulate<S: Simd>(s: S, coset: usize, mut v: [S::Vector; COSET], sums: 
 const LOWER_TERMS: [&[usize]; 8] =
     [&[], &[1], &[1], &[1, 2, 4], &[1], &[1, 2, 16], &[1, 4, 16], &[1, 2, 4, 8, 16, 32, 64]];
 
+/// The levels below 4 stay within a group of 16 rows, and so in registers.
+#[inline(always)]
+fn change_group<S: Simd, const TRANSPOSED: bool>(s: S, group: &mut [Row; COSET]) {
+    let mut v = [s.zero(); COSET];
+    unroll!(j in 0..16 => { v[j] = s.load(&group[j]); });
+    unroll!(round in [1, 2, 3] => {
+        let level = if TRANSPOSED { round } else { 4 - round };
+        unroll!(step in 0..16 => {
+            let degree = if TRANSPOSED { step } else { COSET - 1 - step };
+            if degree >> level & 1 == 1 {
+                for lower in LOWER_TERMS[level] {
+                    let other = degree + lower - (1 << level);
+                    v[if TRANSPOSED { degree } else { other }] = v[degree] + v[other];
+                }
+            }
+        });
+    });
+    unroll!(j in 0..16 => { v[j].store(&mut group[j].0); });
+}
+
 #[inline(always)]
 fn add_row<S: Simd>(s: S, rows: &mut [Row], target: usize, source: usize) {
     (s.load(&rows[target]) + s.load(&rows[source])).store(&mut rows[target].0);
 }
 
+/// The degrees below `len` that have the level's bit, as runs.
+fn runs(level: usize, len: usize) -> impl DoubleEndedIterator<Item = Range<usize>> {
+    (1 << level..len).step_by(2 << level).map(move |start| start..len.min(start + (1 << level)))
+}
+
 /// From the monomial basis to the FFT's, by dividing by each s_i in turn. It needs no products.
-pub fn to_fft_basis(kernel: Kernel, coefficients: &mut [Row]) {
-    dispatch!(kernel, |s| unroll!(level in [7, 6, 5, 4, 3, 2, 1] => {
-        let half = 1 << level;
-        for degree in (half..coefficients.len()).rev().filter(|degree| degree & half != 0) {
-            for lower in LOWER_TERMS[level] {
-                add_row(s, coefficients, degree - half + lower, degree);
+/// The `len` terms must be followed by zeros, up to a multiple of 16 rows.
+pub fn to_fft_basis(kernel: Kernel, coefficients: &mut [Row], len: usize) {
+    dispatch!(kernel, |s| {
+        unroll!(level in [7, 6, 5, 4] => {
+            for run in runs(level, len).rev() {
+                for degree in run.rev() {
+                    for lower in LOWER_TERMS[level] {
+                        add_row(s, coefficients, degree + lower - (1 << level), degree);
+                    }
+                }
             }
+        });
+        // A single term is the same in both bases.
+        for group in &mut coefficients.as_chunks_mut().0[..len.saturating_sub(1).div_ceil(COSET)] {
+            change_group::<_, false>(s, group);
         }
-    }));
+    });
 }
 
 /// The transpose of [`to_fft_basis`]: from the sums of y·X_j(x) to those of y·x^j.
+/// There must be a multiple of 16 rows.
 pub fn to_power_sums(kernel: Kernel, sums: &mut [Row]) {
-    dispatch!(kernel, |s| unroll!(level in [1, 2, 3, 4, 5, 6, 7] => {
-        let half = 1 << level;
-        for degree in (half..sums.len()).filter(|degree| degree & half != 0) {
-            for lower in LOWER_TERMS[level] {
-                add_row(s, sums, degree, degree - half + lower);
-            }
+    dispatch!(kernel, |s| {
+        for group in sums.as_chunks_mut().0 {
+            change_group::<_, true>(s, group);
         }
-    }));
+        unroll!(level in [4, 5, 6, 7] => {
+            for run in runs(level, sums.len()) {
+                for degree in run {
+                    for lower in LOWER_TERMS[level] {
+                        add_row(s, sums, degree, degree + lower - (1 << level));
+                    }
+                }
+            }
+        });
+    });
 }
 
 #[cfg(test)]
@@ -119,19 +176,19 @@ mod tests {
         let (gf, elements) = (Gf::with_bits(8), fft_constants().elements.0);
         let mut rng = SmallRng::seed_from_u64(4);
         for kernel in Kernel::available() {
-            for len in [1, 2, 7, 16, 17, 32, 33, 50, 129, 256] {
+            for len in [1, 2, 7, 9, 10, 16, 17, 32, 33, 50, 129, 256] {
                 let input: Vec<u8> = (0..256).map(|_| rng.random()).collect();
                 let mut coefficients = [Row::ZERO; 256];
                 (0..len).for_each(|j| coefficients[j].0[5] = input[j]);
                 let (mut values, mut sums) = (Vec::new(), [Row::ZERO; 256]);
                 dispatch!(kernel, |s| {
-                    to_fft_basis(kernel, &mut coefficients[..len]);
+                    to_fft_basis(kernel, &mut coefficients, len);
                     for coset in 0..COSET {
                         values.extend(evaluate(s, coset, &coefficients, len).map(|v| v.to_row().0[5]));
                         let ys = core::array::from_fn(|j| s.splat(input[COSET * coset + j]));
                         accumulate(s, coset, ys, &mut sums.as_chunks_mut().0[..len.div_ceil(COSET)]);
                     }
-                    to_power_sums(kernel, &mut sums[..len]);
+                    to_power_sums(kernel, &mut sums[..len.next_multiple_of(COSET)]);
                 });
                 let term = |y: usize, x: usize, j: usize| gf.mul(input[y], gf.pow(elements[x], j));
                 assert!((0..256).all(|x| values[x] == (0..len).fold(0, |sum, j| sum ^ term(j, x, j))));

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::field::{LANES, Maps, Row};
-use crate::simd::{Kernel, Registers, Simd, Vector, dispatch, unroll};
+use crate::simd::{Kernel, Registers, Simd, Vector, dispatch, prefetch, unroll};
 
 /// Outputs that are summed at once, so that each input is loaded, and split into nibbles, once for them.
 const BAND: usize = 4;
@@ -109,7 +109,7 @@ fn multiply_strip<S: Simd, const OUTPUTS: usize>(
         for (entries, input) in band.iter().zip(inputs) {
             let columns = &input[at..at + vectors * LANES];
             for v in 0..vectors {
-                s.prefetch(input, at + v * LANES + PREFETCH_DISTANCE);
+                prefetch(input, at + v * LANES + PREFETCH_DISTANCE);
                 let column = s.load_at(columns, v * LANES);
                 unroll!(o in 0..4 => { if o < OUTPUTS { sums[o][v] = sums[o][v] + s.map(column, &entries[o]); } });
             }

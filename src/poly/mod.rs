@@ -1,12 +1,13 @@
 //! Polynomials over a working field, the row operations under them, and the additive FFT.
 
+mod division;
 pub mod fft;
 pub mod matrix;
 mod rows;
 mod univariate;
 
 pub use rows::{combine, first_nonzero, rows_as_bytes, rows_as_bytes_mut};
-pub use univariate::{EuclidRow, Poly};
+pub use univariate::Poly;
 
 use crate::field::Gf;
 use crate::simd::Kernel;

@@ -65,12 +65,10 @@ impl Poly {
     }
 
     /// Cancels the leading term with a multiple of `divisor`, whose degree must be no higher.
-    /// Returns that multiple, as its coefficient and its exponent.
-    pub fn cancel_leading(&mut self, ring: Ring, divisor: &Self) -> (u8, usize) {
+    pub fn cancel_leading(&mut self, ring: Ring, divisor: &Self) {
         let shift = self.len() - divisor.len();
         let factor = ring.gf.div(self[self.len() - 1], divisor[divisor.len() - 1]);
         self.add_scaled(ring, divisor, factor, shift);
-        (factor, shift)
     }
 }
 
@@ -82,28 +80,11 @@ impl Deref for Poly {
     }
 }
 
-/// A row of the extended Euclidean algorithm on (a, b): `remainder = cofactor·b` modulo a.
-#[derive(Clone, Debug)]
-pub struct EuclidRow {
-    pub remainder: Poly,
-    pub cofactor: Poly,
-}
-
 impl Ring {
     pub fn product(self, a: &[u8], b: &[u8]) -> Poly {
         let mut product = Poly::ZERO;
         product.add_product(self, a, b);
         product
-    }
-
-    /// The quotient and the remainder. The divisor must not be zero.
-    pub fn divide(self, mut dividend: Poly, divisor: &Poly) -> (Poly, Poly) {
-        let mut quotient = vec![0; (dividend.len() + 1).saturating_sub(divisor.len())];
-        while dividend.len() >= divisor.len() {
-            let (factor, shift) = dividend.cancel_leading(self, divisor);
-            quotient[shift] = factor;
-        }
-        (Poly::new(quotient), dividend)
     }
 
     /// 1, p, p², and so on up to p^highest.
@@ -161,21 +142,6 @@ impl Ring {
         numerator.add_product(self, &high.0, &low.1);
         (numerator, self.product(&low.1, &high.1))
     }
-
-    /// Runs the extended Euclidean algorithm until its newest row is `done`, or has no remainder.
-    /// Returns the last two rows, the newest second.
-    pub fn euclid(self, a: Poly, b: Poly, done: impl Fn(&EuclidRow) -> bool) -> [EuclidRow; 2] {
-        let mut older = EuclidRow { remainder: a, cofactor: Poly::ZERO };
-        let mut newer = EuclidRow { remainder: b, cofactor: Poly::one() };
-        while !newer.remainder.is_empty() && !done(&newer) {
-            while older.remainder.len() >= newer.remainder.len() {
-                let (factor, shift) = older.remainder.cancel_leading(self, &newer.remainder);
-                older.cofactor.add_scaled(self, &newer.cofactor, factor, shift);
-            }
-            core::mem::swap(&mut older, &mut newer);
-        }
-        [older, newer]
-    }
 }
 
 #[cfg(test)]
@@ -207,7 +173,7 @@ mod tests {
                 }
                 let product = ring.product(&a, &b);
                 assert_eq!(*product, expected);
-                assert_eq!(ring.divide(product, &b), (a.clone(), Poly::ZERO));
+                assert_eq!(ring.divide(&product, &b), (a.clone(), Poly::ZERO));
 
                 let values = ring.evaluate(&a);
                 assert!(gf.elements().all(|x| values.at(x) == horner(gf, &a, x)));

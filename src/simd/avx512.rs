@@ -8,7 +8,7 @@ use core::ops::Not;
 
 use super::shuffle::Enter;
 use super::vector::operators;
-use super::{Mask, Registers, Vector};
+use super::{Mask, Registers, Vector, opaque};
 use crate::field::{LANES, Row};
 
 cpufeatures::new!(detected, "avx512f", "avx512bw", "avx512vl", "bmi1", "bmi2", "popcnt");
@@ -73,11 +73,13 @@ impl Registers for Avx512 {
     #[inline(always)]
     fn join(self, [a, b, c, d]: [&[u8; 16]; 4]) -> Zmm {
         // A masked broadcast from memory is a load and a blend: it leaves the shuffle port free.
+        // With masks that it knows, LLVM makes shuffles of it again.
+        let quarter = |index: usize| opaque(0xf << (4 * index)) as __mmask16;
         Zmm(avx512!({
             let joined = _mm512_broadcast_i32x4(bytemuck::cast(*a));
-            let joined = _mm512_mask_broadcast_i32x4(joined, 0x00f0, bytemuck::cast(*b));
-            let joined = _mm512_mask_broadcast_i32x4(joined, 0x0f00, bytemuck::cast(*c));
-            _mm512_mask_broadcast_i32x4(joined, 0xf000, bytemuck::cast(*d))
+            let joined = _mm512_mask_broadcast_i32x4(joined, quarter(1), bytemuck::cast(*b));
+            let joined = _mm512_mask_broadcast_i32x4(joined, quarter(2), bytemuck::cast(*c));
+            _mm512_mask_broadcast_i32x4(joined, quarter(3), bytemuck::cast(*d))
         }))
     }
 
@@ -188,6 +190,12 @@ impl Mask<Zmm> for Bits {
     #[inline(always)]
     fn select(self, if_true: Zmm, if_false: Zmm) -> Zmm {
         Zmm(avx512!(_mm512_mask_blend_epi8(self.0, if_false.0, if_true.0)))
+    }
+
+    #[inline(always)]
+    fn flag(self, flags: Zmm, bit: Zmm) -> Zmm {
+        // Bytes have a masked sum, but no masked OR.
+        Zmm(avx512!(_mm512_mask_add_epi8(flags.0, self.0, flags.0, bit.0)))
     }
 
     #[inline(always)]

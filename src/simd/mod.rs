@@ -15,7 +15,9 @@
 mod avx512;
 #[cfg(target_arch = "x86_64")]
 mod gfni;
+mod hints;
 mod kernel;
+mod picks;
 #[cfg(any(
     target_arch = "x86_64",
     target_arch = "aarch64",
@@ -34,7 +36,9 @@ mod tests;
 mod transpose;
 mod vector;
 
+pub(crate) use hints::{Lookahead, opaque, prefetch};
 pub use kernel::Kernel;
 pub(crate) use kernel::{Backend, dispatch, dispatch_products};
+pub(crate) use picks::Picks;
 pub(crate) use transpose::{BLOCK, load_columns, transpose_blocks};
-pub(crate) use vector::{Factor, Mask, Products, Registers, Simd, Vector, lanes_of, unroll};
+pub(crate) use vector::{Factor, Mask, Products, Registers, Simd, Stored, Vector, lanes_of, unroll};

@@ -199,6 +199,11 @@ impl<L: Level> Mask<Lanes<L>> for LaneMask<L> {
     }
 
     #[inline(always)]
+    fn flag(self, flags: Lanes<L>, bit: Lanes<L>) -> Lanes<L> {
+        flags | Lanes(self.0.to_vector().to_bytes()) & bit
+    }
+
+    #[inline(always)]
     fn increment(self, counts: Lanes<L>) -> Lanes<L> {
         Lanes(counts.0 - self.0.to_vector().to_bytes())
     }

@@ -112,6 +112,10 @@ impl Mask<Self> for Array {
         (self & (if_true + if_false)) + if_false
     }
 
+    fn flag(self, flags: Self, bit: Self) -> Self {
+        flags | self & bit
+    }
+
     fn increment(self, counts: Self) -> Self {
         counts.wrapping_sub(self)
     }

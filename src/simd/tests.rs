@@ -31,6 +31,10 @@ fn check_integer_operations<S: Simd>(s: S, a: Row, b: Row, table: &ByteTable) {
     assert_eq!((x.at_most(y) | x.has_bit(s.splat(2))).bits(), bits(|a, b| a <= b || a & 2 != 0));
     assert_eq!(x.at_most(y).select(y, x).to_row(), zip(Ord::max));
     assert_eq!(x.at_most(y).increment(x & s.splat(7)).to_row(), zip(|a, b| (a & 7) + u8::from(a <= b)));
+    assert_eq!(
+        x.at_most(y).flag(x & s.splat(7), s.splat(8)).to_row(),
+        zip(|a, b| a & 7 | u8::from(a <= b) << 3)
+    );
     assert_eq!(s.look_up(table, 256, x).to_row(), lanes(|i| table.at(a.0[i])));
     let shuffled = lanes(|i| if b.0[i] > 127 { 0 } else { a.0[i / 16 * 16 + usize::from(b.0[i] & 15)] });
     assert_eq!(x.shuffle(y & s.splat(0x8f)).to_row(), shuffled);

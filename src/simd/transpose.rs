@@ -1,6 +1,6 @@
 //! Turns 64 words into rows, so that lane j holds word j, and back.
 
-use super::{Registers, Simd, Vector, unroll};
+use super::{Registers, Simd, Vector, opaque, unroll};
 use crate::field::LANES;
 
 /// Bytes that are transposed at a time.
@@ -23,12 +23,16 @@ pub fn transpose_blocks<V: Vector>(mut vectors: [V; BLOCK]) -> [V; BLOCK] {
 #[inline(always)]
 pub fn load_columns<S: Simd>(s: S, bytes: &[u8], stride: usize) -> [S::Vector; BLOCK] {
     assert!(bytes.len() >= BLOCK && (bytes.len() - BLOCK) / (LANES - 1) >= stride);
-    // SAFETY: `word` is below 64, so the assertion puts these 16 bytes inside `bytes`. One check
-    // in place of 64 matters: a clean word costs little more than these loads.
-    let block = |word: usize| unsafe { &*bytes.as_ptr().add(word * stride).cast::<[u8; BLOCK]>() };
-    let mut vectors = [s.zero(); BLOCK];
+    // SAFETY: each offset is `stride` times a number below 64, so the assertion puts these 16 bytes
+    // inside `bytes`. One check in place of 64 matters: a clean word costs little more than these loads.
+    let block = |quarter: usize, offset: usize| unsafe {
+        &*bytes.as_ptr().add(quarter * BLOCK * stride).add(offset).cast::<[u8; BLOCK]>()
+    };
+    // Hidden, or LLVM works out all 64 offsets ahead of the caller's loop, and loads each from the stack.
+    let (mut vectors, mut offset) = ([s.zero(); BLOCK], opaque(bytes.len()) - bytes.len());
     unroll!(i in 0..16 => {
-        vectors[i] = s.registers().join([block(i), block(i + 16), block(i + 32), block(i + 48)]);
+        if i > 0 { offset = opaque(offset + stride); }
+        vectors[i] = s.registers().join([block(0, offset), block(1, offset), block(2, offset), block(3, offset)]);
     });
     transpose_blocks(vectors)
 }

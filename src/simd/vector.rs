@@ -33,8 +33,10 @@ pub trait Vector: Copy + Add<Output = Self> + BitAnd<Output = Self> + BitOr<Outp
     /// Stores as many lanes as `bytes` has room for.
     #[inline(always)]
     fn store_partial(self, bytes: &mut [u8]) {
-        let count = bytes.len().min(LANES);
-        bytes[..count].copy_from_slice(&self.to_row().0[..count]);
+        match bytes.first_chunk_mut() {
+            Some(whole) => self.store(whole),
+            None => bytes.copy_from_slice(&self.to_row().0[..bytes.len()]),
+        }
     }
 }
 
@@ -43,6 +45,8 @@ pub trait Mask<V>: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Out
     /// Bit i is lane i.
     fn bits(self) -> u64;
     fn select(self, if_true: V, if_false: V) -> V;
+    /// Sets one bit, which must be clear, in the lanes where this is true.
+    fn flag(self, flags: V, bit: V) -> V;
     /// Adds one to the lanes where this is true. Counts must stay below 256.
     fn increment(self, counts: V) -> V;
 }
@@ -51,9 +55,9 @@ pub trait Mask<V>: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Out
 #[inline(always)]
 pub fn lanes_of(mut bits: u64) -> impl Iterator<Item = usize> {
     core::iter::from_fn(move || {
-        let lane = (bits != 0).then_some(bits.trailing_zeros() as usize % LANES);
-        bits &= bits.wrapping_sub(1);
-        lane
+        let lane = core::num::NonZeroU64::new(bits)?.trailing_zeros() as usize;
+        bits &= bits - 1;
+        Some(lane)
     })
 }
 
@@ -75,8 +79,11 @@ pub trait Registers: Copy {
     /// Loads up to 64 bytes; the other lanes are zero.
     #[inline(always)]
     fn load_partial(self, bytes: &[u8]) -> Self::Vector {
-        let (mut padded, count) = (Row::ZERO, bytes.len().min(LANES));
-        padded.0[..count].copy_from_slice(&bytes[..count]);
+        if let Some(whole) = bytes.first_chunk() {
+            return self.load_bytes(whole);
+        }
+        let mut padded = Row::ZERO;
+        padded.0[..bytes.len()].copy_from_slice(bytes);
         self.load_bytes(&padded.0)
     }
 }
@@ -132,17 +139,6 @@ pub trait Simd: Copy {
     fn zero(self) -> Self::Vector {
         self.splat(0)
     }
-
-    /// Starts to bring the byte at `offset` into the cache. The offset may lie outside `bytes`.
-    #[inline(always)]
-    fn prefetch(self, bytes: &[u8], offset: usize) {
-        let _address = bytes.as_ptr().wrapping_add(offset);
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: SSE is part of x86-64, and a prefetch never faults, whatever the address.
-        unsafe {
-            core::arch::x86_64::_mm_prefetch::<{ core::arch::x86_64::_MM_HINT_T1 }>(_address.cast());
-        }
-    }
 }
 
 #[inline(always)]
@@ -183,6 +179,9 @@ pub trait Factor<S: Simd>: Copy {
     fn store(self, stored: &mut Self::Stored);
     fn select(mask: <S::Vector as Vector>::Mask, if_true: Self, if_false: Self) -> Self;
 }
+
+/// A factor as it lies in memory.
+pub type Stored<S, P> = <<P as Products<S>>::Factor as Factor<S>>::Stored;
 
 /// Repeats the body for each value. LLVM leaves long vector loops rolled, and their arrays in memory.
 macro_rules! unroll {

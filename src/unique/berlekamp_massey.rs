@@ -38,10 +38,15 @@ impl Rows {
         }
     }
 
+    /// Multiplies both rows, which must be equal, by 1 - x·z.
     #[inline(always)]
-    fn save<S: Simd>(&mut self, s: S) {
-        for block in 0..self.width.min(WIDTH) {
-            s.load(&self.current[block]).store(&mut self.earlier[MARGIN + block].0);
+    fn add_root<S: Simd>(&mut self, s: S, gf: &'static Gf, x: u8) {
+        let x = &s.scalings(gf)[usize::from(x)];
+        for block in (0..self.width.min(WIDTH)).rev() {
+            let shifted = s.load_at(rows_as_bytes(&self.earlier), (MARGIN + block) * LANES - 1);
+            let product = s.load(&self.current[block]) + s.map(shifted, x);
+            product.store(&mut self.current[block].0);
+            product.store(&mut self.earlier[MARGIN + block].0);
         }
     }
 }
@@ -50,12 +55,15 @@ impl WordCodec {
     /// The way to the codeword with at most `radius` errors outside the erased positions.
     /// `2·radius + erasures` must not exceed n - k.
     pub fn correct(&self, syndromes: &Symbols, erased: &Set, radius: usize) -> Option<Correction> {
-        let syndromes = &rows_as_bytes(syndromes)[..self.code.parity_len()];
-        let mut correction = Correction::new();
-        if syndromes.iter().fold(0, |any, syndrome| any | syndrome) != 0 {
-            dispatch!(self.code.ring.kernel, |s| self.solve(s, syndromes, erased, radius, &mut correction))?;
+        let (parity, mut found) = (self.code.parity_len(), Some(Correction::new()));
+
+        if let Some(correction) = &mut found
+            && !self.are_zero(syndromes)
+        {
+            let syndromes = &rows_as_bytes(syndromes)[..parity];
+            dispatch!(self.code.ring.kernel, |s| self.solve(s, syndromes, erased, radius, correction))?;
         }
-        Some(correction)
+        found
     }
 
     #[inline(always)]
@@ -73,10 +81,9 @@ impl WordCodec {
         let mut rows = Rows { current: [Row::ZERO; WIDTH], earlier: [Row::ZERO; MARGIN + WIDTH], width };
         rows.current[0].0[0] = 1;
         rows_as_bytes_mut(&mut rows.current)[terms..][..syndromes.len()].copy_from_slice(syndromes);
-        rows.save(s);
+        rows.earlier[MARGIN..].copy_from_slice(&rows.current);
         for position in erased.iter() {
-            rows.step::<S, false>(s, gf, self.code.points[usize::from(position)], 1);
-            rows.save(s);
+            rows.add_root(s, gf, self.code.points[usize::from(position)]);
         }
 
         let (mut errors, mut shift, mut last_inverse) = (0, 0, 1);

@@ -9,7 +9,7 @@ fn exact_quotient(ring: Ring, numerator: &Poly, denominator: &Poly, dimension: u
     if denominator.is_empty() {
         return None;
     }
-    let (quotient, remainder) = ring.divide(numerator.clone(), denominator);
+    let (quotient, remainder) = ring.divide(numerator, denominator);
     (remainder.is_empty() && quotient.len() <= dimension).then_some(quotient)
 }
 
@@ -17,8 +17,8 @@ fn exact_quotient(ring: Ring, numerator: &Poly, denominator: &Poly, dimension: u
 /// is the locator times the message.
 pub fn gao(ring: Ring, samples: &Samples) -> Option<Poly> {
     let (received, vanishing) = ring.interpolate(&samples.xs, &samples.ys);
-    let limit = (samples.xs.len() + samples.dimension) as isize;
-    let [_, row] = ring.euclid(vanishing, received, |row| 2 * row.remainder.degree() < limit);
+    let limit = samples.xs.len() + samples.dimension;
+    let [_, row] = ring.euclid(&vanishing, &received, &|terms| 2 * terms.remainder < limit + 2);
     exact_quotient(ring, &row.remainder, &row.cofactor, samples.dimension)
 }
 

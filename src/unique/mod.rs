@@ -1,16 +1,20 @@
 //! One word at a time, up to half the distance, vectorised within the word.
 
 mod berlekamp_massey;
+mod correction;
 mod interpolation;
+mod transform;
 
-use alloc::vec;
 use alloc::vec::Vec;
 
-use crate::code::{Padded, Set, Working};
-use crate::field::{LANES, Maps, Row};
+pub(crate) use correction::Correction;
+pub(crate) use transform::Symbols;
+use transform::Transform;
+
+use crate::code::{Padded, Samples, Set, Working};
+use crate::field::Maps;
 use crate::interpolate::Solver;
-use crate::poly::{combine, rows_as_bytes_mut};
-use crate::simd::{Registers, Simd, Vector, dispatch};
+use crate::poly::{Poly, Ring, rows_as_bytes};
 
 /// An algorithm for decoding up to half the distance. All give the same results.
 ///
@@ -39,89 +43,13 @@ pub enum Reencoding {
     Revisited,
 }
 
-/// The symbols to change, as (position, what to add). None is added zero.
-pub(crate) struct Correction {
-    changes: [(u8, u8); 256],
-    len: usize,
-}
-
-impl Correction {
-    fn new() -> Self {
-        Self { changes: [(0, 0); 256], len: 0 }
-    }
-
-    pub fn between(received: &[u8], codeword: &[u8]) -> Self {
-        let mut correction = Self::new();
-        for (position, (old, new)) in received.iter().zip(codeword).enumerate() {
-            correction.push(position as u8, old ^ new);
-        }
-        correction
-    }
-
-    #[inline(always)]
-    fn push(&mut self, position: u8, difference: u8) {
-        self.changes[self.len % 256] = (position, difference);
-        self.len += usize::from(difference != 0);
-    }
-
-    pub fn changes(&self) -> &[(u8, u8)] {
-        &self.changes[..self.len]
-    }
-
-    /// The changes outside the erased positions: the distance, in the punctured code.
-    pub fn errors(&self, erased: &Set) -> usize {
-        self.changes().iter().filter(|change| !erased.contains(change.0)).count()
-    }
-
-    /// The codeword, unless it lies outside the shortened code.
-    pub fn applied_to(&self, received: &Padded) -> Option<Padded> {
-        let mut codeword = received.clone();
-        self.apply(codeword.whole_mut());
-        self.spares(received.padding).then_some(codeword)
-    }
-
-    /// Whether it leaves the first `padding` symbols alone.
-    pub fn spares(&self, padding: usize) -> bool {
-        self.changes().iter().all(|change| usize::from(change.0) >= padding)
-    }
-
-    pub fn apply(&self, word: &mut [u8]) {
-        for &(position, difference) in self.changes() {
-            word[usize::from(position)] ^= difference;
-        }
-    }
-}
-
-/// Up to 256 symbols, one to a lane.
-pub(crate) type Symbols = [Row; 4];
-
-/// For each input symbol, what a 1 there adds to up to 256 outputs. By blocks of 64 outputs.
-#[derive(Clone, Debug)]
-struct Contributions {
-    rows: Vec<Row>,
-    inputs: usize,
-}
-
-impl Contributions {
-    fn new(outputs: usize, inputs: usize, entry: impl Fn(usize, usize) -> u8) -> Self {
-        let mut rows = vec![Row::ZERO; outputs.div_ceil(LANES) * inputs];
-        for output in 0..outputs {
-            for (input, row) in rows[output / LANES * inputs..][..inputs].iter_mut().enumerate() {
-                row.0[output % LANES] = entry(output, input);
-            }
-        }
-        Self { rows, inputs }
-    }
-}
-
 /// The tables for single words of one code.
 #[derive(Clone, Debug)]
 pub(crate) struct WordCodec {
     pub code: Working,
-    pub inward: Maps,
     pub outward: Maps,
-    to_syndromes: Contributions,
-    to_parity: Contributions,
+    to_syndromes: Transform,
+    to_parity: Transform,
 }
 
 impl WordCodec {
@@ -129,71 +57,73 @@ impl WordCodec {
         let (gf, n, k) = (code.ring.gf, code.word_len(), code.data_len());
         let positions: Vec<usize> = (0..n).collect();
         Self {
-            inward: code.as_map(&code.inward),
             outward: code.as_map(&code.outward),
-            to_syndromes: Contributions::new(n - k, n, |j, i| {
+            to_syndromes: Transform::new(&code, n - k, n, |j, i| {
                 gf.mul(code.checks[i], gf.pow(code.points[i], j))
             }),
-            to_parity: Contributions::new(n - k, k, code.predictor(&positions[..k], &positions[k..])),
+            to_parity: Transform::new(&code, n - k, k, code.predictor(&positions[..k], &positions[k..])),
             code,
-        }
-    }
-
-    /// Multiplies the user's symbols by a matrix, in the working field. Too few are a shortened word.
-    #[inline(always)]
-    fn transform<S: Simd>(&self, s: S, matrix: &Contributions, symbols: &[u8], outputs: &mut Symbols) {
-        let mut converted: Symbols = [Row::ZERO; 4];
-        for (row, symbols) in converted.iter_mut().zip(symbols.chunks(LANES)) {
-            s.map(s.registers().load_partial(symbols), &s.maps(&self.inward)[0]).store(&mut row.0);
-        }
-        let converted = &rows_as_bytes_mut(&mut converted)[..symbols.len()];
-        for (output, rows) in outputs.iter_mut().zip(matrix.rows.chunks(matrix.inputs)) {
-            combine::<_, 1>(s, self.code.ring.gf, converted, &rows[matrix.inputs - symbols.len()..])
-                .store(&mut output.0);
         }
     }
 
     /// Overwrites the parity of a word.
     pub fn encode(&self, word: &mut [u8]) {
         let (data, parity) = word.split_at_mut(word.len() - self.code.parity_len());
-        let mut sums = [Row::ZERO; 4];
-        dispatch!(self.code.ring.kernel, |s| {
-            self.transform(s, &self.to_parity, data, &mut sums);
-            for (parity, sum) in parity.chunks_mut(LANES).zip(&sums) {
-                s.map(s.load(sum), &s.maps(&self.outward)[0]).store_partial(parity);
-            }
-        });
+        let sums = self.to_parity.apply(self.code.ring, data);
+        parity
+            .iter_mut()
+            .zip(rows_as_bytes(&sums))
+            .for_each(|(symbol, &sum)| *symbol = self.code.outward.at(sum));
     }
 
     /// The n - k syndromes, followed by zeros.
+    #[inline(always)]
     pub fn syndromes(&self, word: &[u8]) -> Symbols {
-        let mut syndromes = [Row::ZERO; 4];
-        dispatch!(self.code.ring.kernel, |s| self.transform(s, &self.to_syndromes, word, &mut syndromes));
-        syndromes
+        self.to_syndromes.apply(self.code.ring, word)
     }
 
     pub fn is_codeword(&self, word: &[u8]) -> bool {
-        self.syndromes(word) == [Row::ZERO; 4]
+        self.are_zero(&self.syndromes(word))
+    }
+
+    #[inline(always)]
+    pub fn are_zero(&self, syndromes: &Symbols) -> bool {
+        let eights: &[u64] = bytemuck::cast_slice(syndromes);
+        eights[..self.code.parity_len().div_ceil(8)].iter().all(|&eight| eight == 0)
     }
 
     /// The way to the codeword with at most `radius` errors, and 2·errors + erasures <= n - k.
+    /// For a shortened word, positions count from the start of the padding, which may be changed.
     pub fn decode(
         &self,
         algorithm: Algorithm,
         word: &[u8],
+        syndromes: &Symbols,
         erased: &Set,
         radius: usize,
     ) -> Option<Correction> {
         let radius = radius.min(self.code.parity_len().checked_sub(erased.len())? / 2);
-        let ring = self.code.ring;
-        let message = match algorithm {
-            Algorithm::BerlekampMassey => return self.correct(&self.syndromes(word), erased, radius),
-            Algorithm::Gao => interpolation::gao(ring, &self.code.samples(word, erased)),
+        match algorithm {
+            Algorithm::BerlekampMassey => self.correct(syndromes, erased, radius),
+            Algorithm::Gao => self.by_message(word, erased, radius, &interpolation::gao),
             Algorithm::WelchBerlekamp(reencoding, solver) => {
-                interpolation::welch_berlekamp(ring, &self.code.samples(word, erased), reencoding, solver)
+                self.by_message(word, erased, radius, &|ring, samples| {
+                    interpolation::welch_berlekamp(ring, samples, reencoding, solver)
+                })
             }
-        }?;
-        Some(Correction::between(word, &self.code.codeword(&message)))
+        }
+    }
+
+    fn by_message(
+        &self,
+        word: &[u8],
+        erased: &Set,
+        radius: usize,
+        find: &dyn Fn(Ring, &Samples) -> Option<Poly>,
+    ) -> Option<Correction> {
+        let word = Padded::new(&self.code.code, word);
+        let message = find(self.code.ring, &self.code.samples(word.whole(), erased))?;
+        Some(Correction::between(word.whole(), &self.code.codeword(&message)))
             .filter(|found| found.errors(erased) <= radius)
     }
 }

@@ -9,9 +9,7 @@ use super::slots::Erasures;
 use super::{Locators, Workspace};
 use crate::field::{LANES, Row};
 use crate::poly::Ring;
-use crate::simd::{Factor, Mask, Products, Simd, Vector, dispatch_products};
-
-pub type Stored<S, P> = <<P as Products<S>>::Factor as Factor<S>>::Stored;
+use crate::simd::{Factor, Mask, Products, Simd, Stored, Vector, dispatch_products};
 
 /// The workspace's factors: the syndromes last first, the locator, and the earlier locator.
 ///
@@ -26,11 +24,11 @@ pub fn sections<S: Simd, P: Products<S>>(factors: &mut Vec<Row>, parity: usize) 
     [syndromes, locator, earlier]
 }
 
-/// The sum of `a[i]·b[i]`.
+/// The sum of `a[i]·b[i]`, over all of `a`.
 #[inline(always)]
 pub fn dot<S: Simd, P: Products<S>>(s: S, p: P, a: &[Stored<S, P>], b: &[Stored<S, P>]) -> S::Vector {
     let mut sum = s.zero();
-    for (a, b) in a.iter().zip(b) {
+    for (a, b) in a.iter().zip(&b[..a.len()]) {
         sum = sum + p.mul(Factor::load(s, a), Factor::load(s, b));
     }
     sum
@@ -69,7 +67,7 @@ fn run<S: Simd, P: Products<S>>(
     radius: usize,
     work: &mut Workspace,
 ) -> Locators {
-    let (parity, zero) = (plain.len(), p.factor(s.zero()));
+    let (parity, zero, one) = (plain.len(), p.factor(s.zero()), p.factor(s.splat(1)));
     let limit = (erasures.most + radius).min((parity + erasures.most) / 2);
     let [syndromes, locator, earlier] = sections::<S, P>(&mut work.factors, parity);
     zero.store(&mut syndromes[0]);
@@ -93,7 +91,7 @@ fn run<S: Simd, P: Products<S>>(
     }
 
     let (erased, mut errors, mut longest) = (s.load(&erasures.counts), s.zero(), erasures.most);
-    let mut last_inverse = p.factor(s.splat(1));
+    let mut last_miss = s.splat(1);
     let mut discrepancy = dot(s, p, &locator[..=longest], &syndromes[window..]);
     for step in erasures.fewest..parity {
         window -= 1;
@@ -111,14 +109,18 @@ fn run<S: Simd, P: Products<S>>(
         {
             longest += 1;
         }
-        let multiple = p.factor(misses.select(p.scale(discrepancy, last_inverse), s.zero()));
-        last_inverse = Factor::select(grows, p.reciprocal(discrepancy), last_inverse);
+        let multiple = p.factor(misses.select(p.scale(discrepancy, p.reciprocal(last_miss)), s.zero()));
+        last_miss = grows.select(discrepancy, last_miss);
 
         // The next discrepancy is summed in the same pass, while each new term is in a register.
         let is_saved = grows | is_waiting;
-        discrepancy = s.zero();
-        let terms = locator[..=longest].iter_mut().zip(&mut earlier[window..]).zip(&syndromes[window..]);
-        for ((current, earlier), syndrome) in terms {
+        let (earlier, syndromes) = (&mut earlier[window..][..=longest], &syndromes[window..][..=longest]);
+        // The constant term is always 1.
+        Factor::select(is_saved, one, zero).store(&mut earlier[0]);
+        discrepancy = P::Factor::load(s, &syndromes[0]).value();
+        for ((current, earlier), syndrome) in
+            locator[1..=longest].iter_mut().zip(&mut earlier[1..]).zip(&syndromes[1..])
+        {
             let (old, shifted): (P::Factor, P::Factor) = (Factor::load(s, current), Factor::load(s, earlier));
             let new = p.factor(old.value() + p.mul(multiple, shifted));
             new.store(current);

@@ -15,6 +15,7 @@ use crate::code::Working;
 use crate::field::{ByteTable, LANES, Row};
 use crate::poly::fft::COSET;
 use crate::unique::WordCodec;
+use slots::Packer;
 pub use slots::{flag_erasures, flag_rows};
 
 /// A code's tables. Roots of the locator are the inverses z = 1/x of points, and z = 0 stands for x = 0.
@@ -27,6 +28,7 @@ pub struct LaneDecoder {
     positions: ByteTable,
     /// By z: what Forney's quotient is multiplied by, or zero if z belongs to no position.
     weights: ByteTable,
+    packer: Packer,
 }
 
 /// The locators of a group, as far as the next step needs to know.
@@ -41,7 +43,7 @@ struct Locators {
     only_erasures: bool,
 }
 
-/// Scratch rows, and the result: slot j of a lane is one symbol to change.
+/// Scratch rows, and the result.
 #[derive(Default)]
 pub struct Workspace {
     /// Prepared operands, in the kernel's own form.
@@ -49,33 +51,42 @@ pub struct Workspace {
     locator: Vec<Row>,
     terms: Vec<Row>,
     flags: Vec<Row>,
-    links: Vec<Row>,
     roots: Vec<Row>,
-    /// The position, and what to add there.
-    slots: Vec<[Row; 2]>,
+    slots: Vec<Slot>,
+}
+
+/// One symbol to change in each lane. A lane that has no more, or whose erased symbol was right, adds zero.
+#[derive(Clone, Copy)]
+pub struct Slot {
+    positions: Row,
+    differences: Row,
+}
+
+impl Slot {
+    /// For a decoded lane.
+    #[inline(always)]
+    pub fn change(&self, lane: usize) -> (u8, u8) {
+        (self.positions.0[lane % LANES], self.differences.0[lane % LANES])
+    }
 }
 
 pub struct Corrections<'a> {
     pub decoded: u64,
     /// How many of a lane's changes are not zero.
     pub changed: Row,
-    lengths: Row,
-    slots: &'a [[Row; 2]],
-}
-
-impl Corrections<'_> {
-    /// For a decoded lane. An erased symbol that was right has a difference of zero.
-    #[inline(always)]
-    pub fn changes(&self, lane: usize) -> impl Iterator<Item = (u8, u8)> + Clone {
-        let lane = lane % LANES;
-        self.slots[..usize::from(self.lengths.0[lane])].iter().map(move |[at, add]| (at.0[lane], add.0[lane]))
-    }
+    pub slots: &'a [Slot],
 }
 
 impl LaneDecoder {
     pub fn new(code: &Working) -> Self {
         let (gf, zero) = (code.ring.gf, ByteTable::ZERO);
-        let mut tables = Self { points: zero, inverse_points: zero, positions: zero, weights: zero };
+        let mut tables = Self {
+            points: zero,
+            inverse_points: zero,
+            positions: zero,
+            weights: zero,
+            packer: Packer::new(),
+        };
         for (position, (&x, &check)) in code.points.iter().zip(&code.checks).enumerate() {
             let z = gf.inv(x);
             (tables.points.0[position], tables.inverse_points.0[position]) = (x, z);
@@ -97,9 +108,12 @@ impl LaneDecoder {
         let (ring, parity) = (codec.code.ring, syndromes.len());
         work.locator.resize((parity + 2).next_multiple_of(COSET), Row::ZERO);
         work.roots.resize(parity + 2, Row::ZERO);
-        let erasures = slots::erased_points(ring, erased, &self.points, work);
+        let erasures = self.packer.erased_points(ring.kernel, erased, &self.points, &mut work.roots);
         let locators = locator::berlekamp_massey(ring, syndromes, &erasures, radius, work);
-        roots::find(&codec.code, &self.inverse_points, &locators, work);
+        if locators.in_range == 0 {
+            return Corrections { decoded: 0, changed: Row::ZERO, slots: &[] };
+        }
+        roots::find(&codec.code, self, &locators, work);
         values::forney(codec, self, parity, &locators, work)
     }
 }

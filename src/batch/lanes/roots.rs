@@ -1,9 +1,9 @@
 //! The roots of every lane's locator, packed into the workspace's slots. Spare slots are zero.
 
-use super::slots::{flag_rows, pack, with_flag};
-use super::{Locators, Workspace};
+use super::slots::{flag_rows, flag_zeros};
+use super::{LaneDecoder, Locators, Workspace};
 use crate::code::Working;
-use crate::field::{ByteTable, Gf, Row, fft_constants};
+use crate::field::{Gf, Row, fft_constants};
 use crate::poly::Ring;
 use crate::poly::fft::{self, COSET};
 use crate::simd::{Factor, Mask, Products, Simd, Vector, dispatch, dispatch_products, unroll};
@@ -11,7 +11,7 @@ use crate::simd::{Factor, Mask, Products, Simd, Vector, dispatch, dispatch_produ
 /// Trying every position by Horner's rule beats the FFT below this many products.
 const FFT_PRODUCTS: usize = 700;
 
-pub fn find(code: &Working, inverse_points: &ByteTable, locators: &Locators, work: &mut Workspace) {
+pub fn find(code: &Working, tables: &LaneDecoder, locators: &Locators, work: &mut Workspace) {
     let (Ring { gf, kernel }, longest) = (code.ring, locators.longest);
     if locators.only_erasures || longest <= 2 {
         let (locator, roots) = (&work.locator, &mut work.roots);
@@ -24,19 +24,20 @@ pub fn find(code: &Working, inverse_points: &ByteTable, locators: &Locators, wor
     }
     let table = if gf.bits == 8 && code.word_len() * longest > FFT_PRODUCTS {
         work.flags.resize(flag_rows(256), Row::ZERO);
-        work.terms.clone_from(&work.locator);
-        fft::to_fft_basis(kernel, &mut work.terms[..=longest]);
+        work.terms.clear();
+        work.terms.extend_from_slice(&work.locator[..(longest + 1).next_multiple_of(COSET)]);
+        fft::to_fft_basis(kernel, &mut work.terms, longest + 1);
         dispatch!(kernel, |s| flag_by_fft(s, &work.terms, longest + 1, &mut work.flags));
         &fft_constants().elements
     } else {
         work.flags.clear();
         work.flags.resize(flag_rows(code.word_len()), Row::ZERO);
         // The table goes on with zeros, and z = 0 is never a root.
-        let candidates = &inverse_points.0.as_chunks().0[..code.word_len().div_ceil(8)];
+        let candidates = &tables.inverse_points.0.as_chunks().0[..code.word_len().div_ceil(8)];
         dispatch!(kernel, |s| flag_by_horner(s, gf, &work.locator[..=longest], candidates, &mut work.flags));
-        inverse_points
+        &tables.inverse_points
     };
-    pack(kernel, &work.flags, table, &mut work.links, &mut work.roots[..longest]);
+    tables.packer.pack(kernel, &work.flags, table, &mut work.roots[..longest]);
 }
 
 #[inline(always)]
@@ -67,10 +68,9 @@ fn solve_quadratic<S: Simd, P: Products<S>>(
 #[inline(always)]
 fn flag_by_fft<S: Simd>(s: S, coefficients: &[Row], len: usize, flags: &mut [Row]) {
     for (coset, rows) in flags.as_chunks_mut::<2>().0.iter_mut().enumerate().take(COSET) {
-        let (values, mut bits) = (fft::evaluate(s, coset, coefficients, len), [s.zero(); 2]);
-        unroll!(j in 0..16 => { bits[j / 8] = with_flag(s, bits[j / 8], j % 8, values[j].equals(s.zero())); });
-        bits[0].store(&mut rows[0].0);
-        bits[1].store(&mut rows[1].0);
+        let values = fft::evaluate(s, coset, coefficients, len);
+        flag_zeros(s, &values[..8]).store(&mut rows[0].0);
+        flag_zeros(s, &values[8..]).store(&mut rows[1].0);
     }
 }
 
@@ -84,11 +84,10 @@ fn flag_by_horner<S: Simd>(
 ) {
     let (scalings, (leading, lower)) = (s.scalings(gf), locator.split_last().expect("a locator has terms"));
     for (zs, row) in candidates.iter().zip(flags) {
-        let (mut values, mut bits) = ([s.load(leading); 8], s.zero());
+        let mut values = [s.load(leading); 8];
         for term in lower.iter().rev() {
             unroll!(j in 0..8 => { values[j] = s.map(values[j], &scalings[usize::from(zs[j])]) + s.load(term); });
         }
-        unroll!(j in 0..8 => { bits = with_flag(s, bits, j, values[j].equals(s.zero())); });
-        bits.store(&mut row.0);
+        flag_zeros(s, &values).store(&mut row.0);
     }
 }

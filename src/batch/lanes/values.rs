@@ -5,7 +5,7 @@
 //! a codeword. A repeated root, or one in the padding of a shortened code, leaves a slot without.
 
 use super::locator::{dot, sections};
-use super::{Corrections, LaneDecoder, Locators, Workspace};
+use super::{Corrections, LaneDecoder, Locators, Slot, Workspace};
 use crate::field::Row;
 use crate::simd::{Mask, Products, Simd, Vector, dispatch_products, unroll};
 use crate::unique::WordCodec;
@@ -19,12 +19,12 @@ pub fn forney<'a>(
 ) -> Corrections<'a> {
     let (ring, pairs) = (codec.code.ring, locators.longest.div_ceil(2));
     work.terms.resize(3 * pairs, Row::ZERO);
-    work.slots.resize(2 * pairs, [Row::ZERO; 2]);
+    work.slots.resize(2 * pairs, Slot { positions: Row::ZERO, differences: Row::ZERO });
     let (valid, changed) = dispatch_products!(ring.kernel, ring.gf, |s, p| {
         split_terms(s, p, parity, locators.longest, work);
         fill_slots(s, p, codec, tables, locators, work)
     });
-    Corrections { decoded: valid & locators.in_range, changed, lengths: locators.lengths, slots: &work.slots }
+    Corrections { decoded: valid & locators.in_range, changed, slots: &work.slots[..locators.longest] }
 }
 
 /// Three polynomials in z², term by term: the even and the odd part of the evaluator Ω = Λ·S, and
@@ -96,7 +96,7 @@ fn fill_slots<S: Simd, P: Products<S>>(
         work.slots.as_chunks_mut::<2>().0.iter_mut().zip(work.roots.as_chunks().0).enumerate()
     {
         let quotients = quotients(s, p, work.terms.as_chunks().0, roots);
-        for (slot, [position, difference]) in slots.iter_mut().enumerate() {
+        for (slot, Slot { positions, differences }) in slots.iter_mut().enumerate() {
             let (z, [mut numerator, mut denominator]) = (s.load(&roots[slot]), quotients[slot]);
             let is_used = !s.load(&locators.lengths).at_most(s.splat((2 * pair + slot) as u8));
             if has_zero {
@@ -109,10 +109,11 @@ fn fill_slots<S: Simd, P: Products<S>>(
             }
             let weight = s.look_up(&tables.weights, size, z);
             let error = p.scale(p.scale(numerator, p.factor(weight)), p.reciprocal(denominator));
+            let error = is_used.select(error, s.zero());
             invalid |= (is_used & weight.equals(s.zero())).bits();
-            changed = (is_used & !error.equals(s.zero())).increment(changed);
-            s.look_up(&tables.positions, size, z).store(&mut position.0);
-            s.map(error, outward).store(&mut difference.0);
+            changed = (!error.equals(s.zero())).increment(changed);
+            s.look_up(&tables.positions, size, z).store(&mut positions.0);
+            s.map(error, outward).store(&mut differences.0);
         }
     }
     let zeros_allowed = last_term.equals(s.zero()).increment(s.zero());

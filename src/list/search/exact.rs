@@ -23,6 +23,8 @@ pub struct Exact<'a> {
     spaces: Vec<Vec<Row>>,
     width: usize,
     found: BTreeSet<Set>,
+    /// The positions of the last set that was found.
+    latest: Set,
 }
 
 impl<'a> Exact<'a> {
@@ -34,7 +36,7 @@ impl<'a> Exact<'a> {
             rows_as_bytes_mut(row)[..level.len].copy_from_slice(values);
         }
         let known = &known[..known.len().min(KNOWN_SETS)];
-        Self { instance, level, known, spaces, width, found: BTreeSet::new() }
+        Self { instance, level, known, spaces, width, found: BTreeSet::new(), latest: Set::EMPTY }
     }
 
     pub fn take_found(&mut self) -> BTreeSet<Set> {
@@ -46,47 +48,67 @@ impl<'a> Exact<'a> {
         self.descend(start, guesses, 0, 0, self.level.dimension);
     }
 
-    fn descend(&mut self, start: usize, guesses: &[usize], depth: usize, from: usize, dimension: usize) {
-        if dimension == 1 {
-            let roots = self.common_roots(1);
-            if roots.len() == self.level.errors && !self.is_known(roots) {
-                self.found.insert(self.points_at(roots));
-            }
-            return;
-        }
-        let (first, last) =
-            guesses.get(depth).map_or((from, self.level.limit(depth)), |&offset| (offset, offset));
-        for offset in first..=last {
-            if self.guess(dimension, (start + offset) % self.level.len) {
-                self.descend(start, guesses, depth + 1, offset + 1, dimension - 1);
-                continue;
-            }
-            // Every locator that is left vanishes here: this is the next error, and no later position is.
-            if !self.is_known(self.common_roots(dimension)) {
-                self.descend(start, guesses, depth + 1, offset + 1, dimension);
-            }
-            return;
+    /// The same for guesses that leave one locator. The true errors give it many times over.
+    pub fn follow_independent(&mut self, start: usize, guesses: &[usize]) {
+        if !guesses.iter().all(|&offset| self.latest.contains(self.position(start, offset) as u8)) {
+            self.follow(start, guesses);
         }
     }
 
-    /// Makes the space of one dimension fewer that vanishes at a position, unless all of this one does.
-    fn guess(&mut self, dimension: usize, position: usize) -> bool {
+    /// No offset goes once round the circle.
+    fn position(&self, start: usize, offset: usize) -> usize {
+        (start + offset).checked_sub(self.level.len).unwrap_or(start + offset)
+    }
+
+    fn descend(&mut self, start: usize, guesses: &[usize], depth: usize, from: usize, dimension: usize) {
+        let (first, last) = match guesses.get(depth) {
+            Some(&offset) => (offset, offset),
+            None => (from, self.level.limit(depth)),
+        };
+        for offset in first..=last {
+            match self.guess(dimension, self.position(start, offset)) {
+                Some(zeros) if dimension == 2 => self.consider(zeros),
+                Some(_) => self.descend(start, guesses, depth + 1, offset + 1, dimension - 1),
+                None => {
+                    // Every locator that is left vanishes here: this is the next error, and no later position is.
+                    if !self.is_known(self.common_roots(dimension)) {
+                        self.descend(start, guesses, depth + 1, offset + 1, dimension);
+                    }
+                    return;
+                }
+            }
+        }
+    }
+
+    /// One locator is left, which is zero in so many lanes.
+    fn consider(&mut self, zeros: usize) {
+        if zeros == self.level.errors + (self.width * LANES - self.level.len) {
+            let roots = self.common_roots(1);
+            if !self.is_known(roots) {
+                self.found.insert(self.points_at(roots));
+                self.latest = roots;
+            }
+        }
+    }
+
+    /// Makes the space of one dimension fewer that vanishes at a position, unless all of this one
+    /// does. Returns the number of zeros in it.
+    fn guess(&mut self, dimension: usize, position: usize) -> Option<usize> {
         let (ring, width) = (self.instance.ring, self.width);
         let [smaller, space] = self.spaces.get_disjoint_mut([dimension - 1, dimension]).expect("two spaces");
         let value = |row: usize| rows_as_bytes(space)[row * width * LANES + position];
-        let Some(lead) = (0..dimension).find(|&row| value(row) != 0) else { return false };
-        dispatch!(ring.kernel, |s| {
-            for index in 0..dimension - 1 {
-                let row = index + usize::from(index >= lead);
-                let factor = s.scalings(ring.gf)[usize::from(ring.gf.div(value(row), value(lead)))];
-                for v in 0..width {
-                    let sum =
-                        s.load(&space[row * width + v]) + s.map(s.load(&space[lead * width + v]), &factor);
-                    sum.store(&mut smaller[index * width + v].0);
-                }
+        let lead = (0..dimension).find(|&row| value(row) != 0)?;
+        let (inverse, mut zeros) = (ring.gf.inv(value(lead)), 0);
+        dispatch!(ring.kernel, |s| for index in 0..dimension - 1 {
+            let row = index + usize::from(index >= lead);
+            let factor = s.scalings(ring.gf)[usize::from(ring.gf.mul(value(row), inverse))];
+            for v in 0..width {
+                let sum = s.load(&space[row * width + v]) + s.map(s.load(&space[lead * width + v]), &factor);
+                sum.store(&mut smaller[index * width + v].0);
+                zeros += sum.equals(s.zero()).bits().count_ones() as usize;
             }
         });
-        true
+        Some(zeros)
     }
 
     fn common_roots(&self, dimension: usize) -> Set {

@@ -69,24 +69,23 @@ impl Level {
     }
 }
 
-/// The values of a basis of the locators, at every position in turn.
+/// The values of a basis of the locators, at every position in turn. The two kinds alternate, since
+/// the sieve looks for a pivot in two neighbours, and multiples of one polynomial share its roots.
 fn locator_space(instance: &Instance, basis: &KeyBasis, errors: usize) -> Vec<Vec<u8>> {
-    let mut space = Vec::new();
-    for (locator, weight) in basis.locators.iter().zip(basis.weights) {
-        for shift in 0..=errors - weight {
-            let values = instance.ring.evaluate(&locator.shifted(shift));
-            space.push(instance.samples.xs.iter().map(|&x| values.at(x)).collect());
-        }
-    }
-    space
+    let shifts = (0..=errors).flat_map(|shift| [0, 1].map(|kind| (shift, kind)));
+    let values = |(shift, kind): (usize, usize)| {
+        let values = instance.ring.evaluate(&basis.locators[kind].shifted(shift));
+        instance.samples.xs.iter().map(|&x| values.at(x)).collect()
+    };
+    shifts.filter(|&(shift, kind)| shift + basis.weights[kind] <= errors).map(values).collect()
 }
 
 pub fn error_sets(instance: &Instance, shape: Shape, radius: usize) -> Vec<Set> {
-    let basis = instance.key_basis();
+    let basis = &instance.key_basis();
     // Below the larger weight, every locator is a multiple of one polynomial.
     let mut found = Vec::from_iter(instance.errors_of(&basis.locators[1]));
     for errors in basis.weights[0].max(basis.weights[1])..=radius {
-        let (level, space) = (Level::new(shape, errors), locator_space(instance, &basis, errors));
+        let (level, space) = (Level::new(shape, errors), locator_space(instance, basis, errors));
         let spread = level.dimension > 3 && cost::search_level(&level).0 > WORTH_SPREADING;
         let shares = if spread { level.limit(1).min(parallel::threads()) } else { 1 };
         let tasks =

@@ -11,7 +11,9 @@ use super::Level;
 use super::exact::Exact;
 use crate::field::{LANES, Row};
 use crate::poly::Ring;
-use crate::simd::{Factor, Mask, Products, Simd, Vector, dispatch_products, lanes_of};
+use crate::simd::{
+    Factor, Mask, Products, Simd, Stored, Vector, dispatch, dispatch_products, lanes_of, unroll,
+};
 
 /// Rows that the largest kind of factor takes.
 const FACTOR_ROWS: usize = 5;
@@ -26,8 +28,15 @@ pub struct Sieve<'a> {
     scratch: Vec<Row>,
     first_start: usize,
     guesses: Vec<usize>,
-    /// The last guesses that passed, each with its lanes.
-    passed: Vec<(usize, u64)>,
+    passed: Vec<Passed>,
+}
+
+/// A last guess, and the lanes where it is worth following.
+struct Passed {
+    guess: usize,
+    repeated: u64,
+    /// Both locators vanish there.
+    wildcards: u64,
 }
 
 /// Clears the first column, and writes the others with one row fewer. Returns the lanes where it
@@ -45,7 +54,7 @@ fn eliminate<S: Simd, P: Products<S>>(
     let needs_second = s.load(&pivots[0]).equals(s.zero());
     let pivot = needs_second.select(s.load(&pivots[1]), s.load(&pivots[0]));
     let inverse = p.reciprocal(pivot);
-    let stored_rows = size_of::<<P::Factor as Factor<S>>::Stored>() / LANES;
+    let stored_rows = size_of::<Stored<S, P>>() / LANES;
     let multiples = bytemuck::cast_slice_mut(&mut scratch[..(height - 1) * stored_rows]);
     for (multiple, entry) in multiples.iter_mut().zip(&pivots[1..]) {
         p.factor(p.scale(s.load(entry), inverse)).store(multiple);
@@ -60,28 +69,45 @@ fn eliminate<S: Simd, P: Products<S>>(
 }
 
 /// Writes each column's ratio. Infinity comes out as zero, which only lets a few more guesses pass.
-/// Returns the lanes where some column has no ratio, since both locators vanish there.
+/// Returns the number of columns that fit any guess, since both locators vanish there.
 #[inline(always)]
-fn ratios<S: Simd, P: Products<S>>(s: S, p: P, columns: &[Row], ratios: &mut [Row]) -> u64 {
-    let mut least = s.splat(1);
-    for ([first, second], ratio) in columns.as_chunks().0.iter().zip(ratios) {
+fn ratios<S: Simd, P: Products<S>>(s: S, p: P, columns: &[[Row; 2]], ratios: &mut [Row]) -> S::Vector {
+    let mut wildcards = s.zero();
+    for ([first, second], ratio) in columns.iter().zip(ratios) {
         let (first, second) = (s.load(first), s.load(second));
-        least = least.min(first | second);
+        wildcards = (first | second).equals(s.zero()).increment(wildcards);
         p.scale(first, p.reciprocal(second)).store(&mut ratio.0);
     }
-    least.equals(s.zero()).bits()
+    wildcards
 }
 
+/// Lists the guesses whose ratio comes again as often as is `wanted`, and those that are wildcards.
 #[inline(always)]
-fn repeated<S: Simd>(s: S, ratios: &[Row], guesses: usize, witnesses: u8, passed: &mut Vec<(usize, u64)>) {
-    for guess in 0..guesses {
-        let (ratio, mut count) = (s.load(&ratios[guess]), s.zero());
-        for later in &ratios[guess + 1..] {
-            count = s.load(later).equals(ratio).increment(count);
+fn repeated<S: Simd>(
+    s: S,
+    guesses: &[[Row; 2]],
+    ratios: &[Row],
+    wanted: S::Vector,
+    passed: &mut Vec<Passed>,
+) {
+    for (guess, [first, second]) in guesses.iter().enumerate() {
+        let (ratio, mut counts) = (s.load(&ratios[guess]), [s.zero(); 2]);
+        // Two counts, so that no addition waits for the one before.
+        let (pairs, last) = ratios[guess + 1..].as_chunks::<2>();
+        for pair in pairs {
+            unroll!(i in [0, 1] => { counts[i] = s.load(&pair[i]).equals(ratio).increment(counts[i]); });
         }
-        let lanes = s.splat(witnesses).at_most(count).bits();
-        if lanes != 0 {
-            passed.push((guess, lanes));
+        if let [last] = last {
+            counts[0] = s.load(last).equals(ratio).increment(counts[0]);
+        }
+        let is_wildcard = (s.load(first) | s.load(second)).equals(s.zero());
+        let is_repeated = wanted.at_most(counts[0].saturating_add(counts[1]));
+        if (is_repeated | is_wildcard).bits() != 0 {
+            passed.push(Passed {
+                guess,
+                repeated: (is_repeated & !is_wildcard).bits(),
+                wildcards: is_wildcard.bits(),
+            });
         }
     }
 }
@@ -107,11 +133,14 @@ impl<'a> Sieve<'a> {
     /// Searches from up to 64 starting positions, with one share of the second guesses.
     pub fn run(&mut self, first_start: usize, share: (usize, usize), exact: &mut Exact<'_>) {
         self.first_start = first_start;
-        for (offset, column) in self.spaces[0].chunks_mut(self.level.dimension).enumerate() {
-            for (cell, circle) in column.iter_mut().zip(&self.circles) {
-                cell.0.copy_from_slice(&circle[first_start + offset..][..LANES]);
+        dispatch!(self.ring.kernel, |s| for (row, circle) in self.circles.iter().enumerate() {
+            for (column, values) in self.spaces[0]
+                .chunks_exact_mut(self.level.dimension)
+                .zip(circle[first_start..].windows(LANES))
+            {
+                s.load_at(values, 0).store(&mut column[row].0);
             }
-        }
+        });
         self.descend(u64::MAX >> LANES.saturating_sub(self.level.len - first_start), share, exact);
     }
 
@@ -149,16 +178,17 @@ impl<'a> Sieve<'a> {
     fn finish(&mut self, lanes: u64, from: usize, exact: &mut Exact<'_>) {
         let (Ring { gf, kernel }, level, depth) = (self.ring, self.level, self.guesses.len());
         let (columns, scratch) =
-            (&self.spaces[depth][2 * from..], &mut self.scratch[..level.window + 1 - from]);
-        let stuck = dispatch_products!(kernel, gf, |s, p| {
-            let stuck = ratios(s, p, columns, scratch);
-            repeated(s, scratch, level.limit(depth) + 1 - from, level.witnesses as u8, &mut self.passed);
-            stuck
+            (&self.spaces[depth].as_chunks().0[from..], &mut self.scratch[..level.window + 1 - from]);
+        dispatch_products!(kernel, gf, |s, p| {
+            let (witnesses, wildcards) = (s.splat(level.witnesses as u8), ratios(s, p, columns, scratch));
+            let wanted = witnesses.wrapping_sub(wildcards.min(witnesses));
+            repeated(s, &columns[..level.limit(depth) + 1 - from], scratch, wanted, &mut self.passed);
         });
-        self.hand_over(lanes & stuck, exact);
-        while let Some((guess, passed)) = self.passed.pop() {
+        while let Some(Passed { guess, repeated, wildcards }) = self.passed.pop() {
             self.guesses.push(from + guess);
-            self.hand_over(lanes & passed & !stuck, exact);
+            self.hand_over(lanes & wildcards, exact);
+            lanes_of(lanes & repeated)
+                .for_each(|lane| exact.follow_independent(self.first_start + lane, &self.guesses));
             self.guesses.pop();
         }
     }

@@ -1,0 +1,99 @@
+//! Long division and the Euclidean algorithm, each in one call of the kernel.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::{Poly, Ring, rows_as_bytes, rows_as_bytes_mut};
+use crate::field::{Gf, LANES, Row};
+use crate::simd::{Simd, Vector, dispatch};
+
+/// A polynomial between vectors of zeros, so that it can be loaded at any shift with no partial vector.
+struct Framed {
+    rows: Vec<Row>,
+    len: usize,
+}
+
+impl Framed {
+    fn new(coefficients: &[u8], most_terms: usize) -> Self {
+        let mut rows = vec![Row::ZERO; most_terms.div_ceil(LANES) + 2];
+        rows_as_bytes_mut(&mut rows)[LANES..][..coefficients.len()].copy_from_slice(coefficients);
+        Self { rows, len: coefficients.len() }
+    }
+
+    fn to_poly(&self) -> Poly {
+        Poly::new(rows_as_bytes(&self.rows)[LANES..][..self.len].to_vec())
+    }
+
+    #[inline(always)]
+    fn leading(&self) -> u8 {
+        rows_as_bytes(&self.rows)[LANES + self.len - 1]
+    }
+
+    /// `self += factor·x^shift·other`.
+    #[inline(always)]
+    fn add_scaled<S: Simd>(&mut self, s: S, gf: &'static Gf, other: &Self, (factor, shift): (u8, usize)) {
+        let factor = s.scalings(gf)[usize::from(factor)];
+        for block in shift / LANES + 1..(other.len + shift).div_ceil(LANES) + 1 {
+            let shifted = s.load_at(rows_as_bytes(&other.rows), block * LANES - shift);
+            (s.load(&self.rows[block]) + s.map(shifted, &factor)).store(&mut self.rows[block].0);
+        }
+        self.len = self.len.max(other.len + shift);
+    }
+
+    /// As [`Poly::cancel_leading`], and returns the multiple as its coefficient and its exponent.
+    #[inline(always)]
+    fn cancel_leading<S: Simd>(&mut self, s: S, gf: &'static Gf, divisor: &Self) -> (u8, usize) {
+        let multiple = (gf.div(self.leading(), divisor.leading()), self.len - divisor.len);
+        self.add_scaled(s, gf, divisor, multiple);
+        self.len -= 1;
+        while self.len > 0 && self.leading() == 0 {
+            self.len -= 1;
+        }
+        multiple
+    }
+}
+
+/// A row of the extended Euclidean algorithm on (a, b): `remainder = cofactor·b` modulo a.
+#[derive(Clone, Copy, Debug)]
+pub struct EuclidRow<T> {
+    pub remainder: T,
+    pub cofactor: T,
+}
+
+impl<T> EuclidRow<T> {
+    #[inline(always)]
+    fn map<U>(&self, each: impl Fn(&T) -> U) -> EuclidRow<U> {
+        EuclidRow { remainder: each(&self.remainder), cofactor: each(&self.cofactor) }
+    }
+}
+
+impl Ring {
+    /// The quotient and the remainder. The divisor must not be zero.
+    pub fn divide(self, dividend: &Poly, divisor: &Poly) -> (Poly, Poly) {
+        let mut quotient = vec![0; (dividend.len() + 1).saturating_sub(divisor.len())];
+        let (mut rest, divisor) =
+            (Framed::new(dividend, dividend.len()), Framed::new(divisor, divisor.len()));
+        dispatch!(self.kernel, |s| while rest.len >= divisor.len {
+            let (factor, shift) = rest.cancel_leading(s, self.gf, &divisor);
+            quotient[shift] = factor;
+        });
+        (Poly::new(quotient), rest.to_poly())
+    }
+
+    /// Runs the extended Euclidean algorithm until its newest row has no remainder, or numbers of
+    /// terms that are `done`. Returns the last two rows, the newest second. `b` must be shorter than `a`.
+    pub fn euclid(self, a: &Poly, b: &Poly, done: &dyn Fn(EuclidRow<usize>) -> bool) -> [EuclidRow<Poly>; 2] {
+        let row = |remainder: &[u8], cofactor: &[u8]| {
+            EuclidRow { remainder, cofactor }.map(|part| Framed::new(part, a.len()))
+        };
+        let (mut older, mut newer) = (&mut row(a, &[]), &mut row(b, &[1]));
+        dispatch!(self.kernel, |s| while newer.remainder.len > 0 && !done(newer.map(|part| part.len)) {
+            while older.remainder.len >= newer.remainder.len {
+                let multiple = older.remainder.cancel_leading(s, self.gf, &newer.remainder);
+                older.cofactor.add_scaled(s, self.gf, &newer.cofactor, multiple);
+            }
+            core::mem::swap(&mut older, &mut newer);
+        });
+        [older.map(Framed::to_poly), newer.map(Framed::to_poly)]
+    }
+}

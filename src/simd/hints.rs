@@ -1,0 +1,67 @@
+//! Hints to the CPU and to the compiler. None changes a result, and only x86-64 gets them.
+
+use core::ops::Range;
+
+use crate::field::LANES;
+
+/// Starts to bring the byte at `offset` into the cache. The offset may lie outside `bytes`.
+#[inline(always)]
+pub fn prefetch(bytes: &[u8], offset: usize) {
+    prefetch_address(bytes.as_ptr().addr().wrapping_add(offset));
+}
+
+#[inline(always)]
+fn prefetch_address(_address: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: SSE is part of x86-64, and a prefetch never faults, whatever the address.
+    unsafe {
+        use core::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T1>(core::ptr::without_provenance(_address));
+    }
+}
+
+/// Memory that is needed next. It is fetched a little at a time, between other work, since a burst
+/// of prefetches stalls as loads do.
+#[derive(Default)]
+pub struct Lookahead(Range<usize>);
+
+impl Lookahead {
+    const LINES_AT_A_TIME: usize = 8;
+
+    /// The offsets may lie outside `bytes`.
+    pub fn new(bytes: &[u8], offsets: Range<usize>) -> Self {
+        let address = |offset: usize| bytes.as_ptr().addr().saturating_add(offset);
+        Self(address(offsets.start)..address(offsets.end))
+    }
+
+    #[inline(always)]
+    pub fn fetch_some(&mut self) {
+        if !self.0.is_empty() {
+            for line in 0..Self::LINES_AT_A_TIME {
+                prefetch_address(self.0.start.wrapping_add(line * LANES));
+            }
+            self.0.start = self.0.start.saturating_add(Self::LINES_AT_A_TIME * LANES);
+        }
+    }
+
+    pub fn fetch_rest(&mut self) {
+        while !self.0.is_empty() {
+            self.fetch_some();
+        }
+    }
+}
+
+/// Hides a value from the optimiser, at no cost, where knowing it leads to worse code.
+#[inline(always)]
+pub fn opaque(value: usize) -> usize {
+    #[cfg(target_arch = "x86_64")]
+    let value = {
+        let hidden;
+        // SAFETY: the assembly is empty.
+        unsafe {
+            core::arch::asm!("/* {} */", inout(reg) value => hidden, options(pure, nomem, nostack, preserves_flags));
+        }
+        hidden
+    };
+    value
+}
