@@ -1,6 +1,6 @@
 //! What one word costs.
 //!
-//! The unit is one row operation on 64 bytes, about a nanosecond with AVX-512. Costs do not depend
+//! The unit is one row operation on 64 bytes, about a nanosecond with AVX2. Costs do not depend
 //! on the kernel, so that every CPU plans alike and refuses alike. The constants were fitted to
 //! `cargo bench --bench lists`.
 
@@ -13,7 +13,7 @@ use crate::interpolate::{Solver, conditions};
 
 /// The budget per word unless another is set: 2^32 units, a few seconds and at most 256 MiB.
 ///
-/// A unit of cost is about a nanosecond on a CPU with AVX-512. A byte of memory counts as 16.
+/// A unit of cost is about a nanosecond on a CPU with AVX2. A byte of memory counts as 16.
 pub const DEFAULT_BUDGET: u64 = 1 << 32;
 
 pub type Cost = Saturating<u64>;
@@ -100,8 +100,11 @@ impl System {
             }
             Solver::Linear => (count * count * (length + cost(14)), count * count * cost(2)),
             Solver::Lattice => {
-                let row = length + share(rows * factors, LANES);
-                (series + count * rows * (row * cost(4) + cost(150)), rows * row * cost(8 * LANES))
+                // The basis has entries of this degree, and is multiplied by matrices as large.
+                let points = share(count, conditions(self.multiplicity).max(1));
+                let degree = points * cost(self.list_size);
+                let entry = share(degree * degree, LANES) + points * orders * cost(75);
+                (series + rows * rows * rows * entry, rows * rows * (degree + factors) * cost(8))
             }
             Solver::OrderBasis => (
                 series * cost(2) + count * (rows + orders) * (length * cost(5) + cost(60)),

@@ -1,6 +1,7 @@
 //! A matrix of constants times rows of symbols: short codes' syndromes, parity, and all shard work.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use crate::field::{LANES, Maps, Row};
 use crate::simd::{Kernel, Registers, Simd, Vector, dispatch, prefetch, unroll};
@@ -11,6 +12,8 @@ const BAND: usize = 4;
 const STRIP: usize = 2048;
 /// The hardware's own prefetching stops at page ends, and tracks only so many rows.
 const PREFETCH_DISTANCE: usize = 512;
+/// With so few inputs it keeps up with the narrower kernels, and more would only slow them.
+const TRACKED_INPUTS: usize = 12;
 
 /// Entries are ordered by band, then by input, then by output. The last band is filled with zeros.
 #[derive(Clone, Debug)]
@@ -58,14 +61,21 @@ impl Matrix {
     #[inline(always)]
     fn multiply_strips<S: Simd>(&self, s: S, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) {
         let len = inputs[0].len();
-        for start in (0..len).step_by(STRIP) {
-            let end = len.min(start + STRIP);
+        // Rows tend to share their alignment, and a vector across two cache lines costs two.
+        let head = if len > STRIP { inputs[0].as_ptr().addr().wrapping_neg() % LANES } else { 0 };
+        let mut end = 0;
+        while end < len {
+            let start = end;
+            end = if start < head { head } else { len.min(start + STRIP) };
+            let mut prefetches = S::Registers::ROOMY || inputs.len() > TRACKED_INPUTS;
             for (band, outputs) in self.bands(s).zip(outputs.chunks_mut(BAND)) {
+                // Later bands find the strip in the cache.
+                let strip = (start..end, core::mem::take(&mut prefetches));
                 match outputs.len() {
-                    1 => multiply_strip::<S, 1>(s, band, inputs, outputs, start, end),
-                    2 => multiply_strip::<S, 2>(s, band, inputs, outputs, start, end),
-                    3 => multiply_strip::<S, 3>(s, band, inputs, outputs, start, end),
-                    _ => multiply_strip::<S, 4>(s, band, inputs, outputs, start, end),
+                    1 => multiply_strip::<S, 1>(s, band, inputs, outputs, strip),
+                    2 => multiply_strip::<S, 2>(s, band, inputs, outputs, strip),
+                    3 => multiply_strip::<S, 3>(s, band, inputs, outputs, strip),
+                    _ => multiply_strip::<S, 4>(s, band, inputs, outputs, strip),
                 }
             }
         }
@@ -100,8 +110,7 @@ fn multiply_strip<S: Simd, const OUTPUTS: usize>(
     band: &[[S::Map; BAND]],
     inputs: &[&[u8]],
     outputs: &mut [&mut [u8]],
-    mut at: usize,
-    end: usize,
+    (Range { start: mut at, end }, prefetches): (Range<usize>, bool),
 ) {
     let vectors = if S::Registers::ROOMY { 2 } else { 1 };
     while at + vectors * LANES <= end {
@@ -109,7 +118,9 @@ fn multiply_strip<S: Simd, const OUTPUTS: usize>(
         for (entries, input) in band.iter().zip(inputs) {
             let columns = &input[at..at + vectors * LANES];
             for v in 0..vectors {
-                prefetch(input, at + v * LANES + PREFETCH_DISTANCE);
+                if prefetches {
+                    prefetch(input, at + v * LANES + PREFETCH_DISTANCE);
+                }
                 let column = s.load_at(columns, v * LANES);
                 unroll!(o in 0..4 => { if o < OUTPUTS { sums[o][v] = sums[o][v] + s.map(column, &entries[o]); } });
             }

@@ -6,7 +6,7 @@ use core::array::from_fn;
 
 use crate::code::Working;
 use crate::field::{LANES, Maps, Row};
-use crate::poly::{Ring, combine, rows_as_bytes, rows_as_bytes_mut};
+use crate::poly::{Ring, combine, rows_as_bytes};
 use crate::simd::{Registers, Simd, Vector, dispatch};
 
 /// Up to 256 symbols, one to a lane.

@@ -24,10 +24,19 @@ fn product(mut rows: Vec<u8>, sources: Vec<usize>, targets: Vec<usize>) -> impl 
     unsafe { ec_init_tables(inputs, outputs, rows.as_mut_ptr(), tables.as_mut_ptr()) };
     move |shards| {
         let len = shards[0].len() as i32;
-        let [mut sources, mut targets] =
-            [&sources, &targets].map(|indices| Vec::from_iter(indices.iter().map(|&shard| shards[shard].as_mut_ptr())));
+        let [mut sources, mut targets] = [&sources, &targets]
+            .map(|indices| Vec::from_iter(indices.iter().map(|&shard| shards[shard].as_mut_ptr())));
         // SAFETY: the pointers are to distinct shards of `len` bytes, as many as the tables were made for.
-        unsafe { ec_encode_data(len, inputs, outputs, tables.as_mut_ptr(), sources.as_mut_ptr(), targets.as_mut_ptr()) };
+        unsafe {
+            ec_encode_data(
+                len,
+                inputs,
+                outputs,
+                tables.as_mut_ptr(),
+                sources.as_mut_ptr(),
+                targets.as_mut_ptr(),
+            )
+        };
     }
 }
 
@@ -52,6 +61,9 @@ fn isal(shape @ Shape { data, parity, .. }: Shape) -> [Trial<'static>; 2] {
 
 fn main() {
     timing::with_threads(1, || {
-        stripes::print(&[("ISA-L", isal), ("reed-solomon-erasure, simd-accel", stripes::reed_solomon_erasure)]);
+        stripes::print(&[
+            ("ISA-L", isal),
+            ("reed-solomon-erasure, simd-accel", stripes::reed_solomon_erasure),
+        ]);
     });
 }
