@@ -22,8 +22,8 @@ const FEWEST_LOSSES: usize = 20;
 const BATCH_WORDS: usize = 200;
 
 enum Decoder {
-    Hard(Codec),
-    Soft(SoftDecoder),
+    Hard(Box<Codec>),
+    Soft(Box<SoftDecoder>),
 }
 
 impl Decoder {
@@ -91,10 +91,10 @@ fn draw(area: &DrawingArea<SVGBackend<'_>, Shift>, panel: Panel) -> Result<(), B
         (
             format!("unique, {} errors", code.unique_radius()),
             RGBColor(90, 90, 90),
-            Decoder::Hard(encoder.clone()),
+            Decoder::Hard(encoder.clone().into()),
         ),
-        (format!("list, {radius} errors"), RGBColor(33, 113, 181), Decoder::Hard(lister)),
-        ("soft".to_string(), RGBColor(217, 72, 1), Decoder::Soft(SoftDecoder::new(code))),
+        (format!("list, {radius} errors"), RGBColor(33, 113, 181), Decoder::Hard(lister.into())),
+        ("soft".to_string(), RGBColor(217, 72, 1), Decoder::Soft(SoftDecoder::new(code).into())),
     ];
     let mut chart = ChartBuilder::on(area)
         .caption(panel.title, ("sans-serif", 20))

@@ -60,10 +60,10 @@ fn random_problem(rng: &mut SmallRng, round: usize) -> (Ring, Problem) {
     let ring = Ring { gf: Gf::with_bits(rng.random_range(2..=8)), kernel: kernels[round % kernels.len()] };
     let mut xs: Vec<u8> = ring.gf.elements().collect();
     xs.shuffle(rng);
-    xs.truncate(rng.random_range(2..=if round % 16 == 0 { 140 } else { 20 }));
+    xs.truncate(rng.random_range(2..=if round.is_multiple_of(16) { 140 } else { 20 }));
     let multiplicity = rng.random_range(1..=if xs.len() > 20 { 2 } else { 5 });
     // Few distinct values make degenerate systems common.
-    let values = if round % 3 == 0 { 2 } else { ring.gf.size() };
+    let values = if round.is_multiple_of(3) { 2 } else { ring.gf.size() };
     let points =
         xs.iter().map(|&x| Point { x, y: rng.random_range(0..values) as u8, multiplicity }).collect();
     let (list_size, weight) = (multiplicity + rng.random_range(0..6), rng.random_range(0..xs.len()) as isize);

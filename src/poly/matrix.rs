@@ -117,11 +117,11 @@ fn multiply_strip<S: Simd, const OUTPUTS: usize>(
         let mut sums = [[s.zero(); 2]; OUTPUTS];
         for (entries, input) in band.iter().zip(inputs) {
             let columns = &input[at..at + vectors * LANES];
-            for v in 0..vectors {
+            for (v, column) in columns.as_chunks().0.iter().enumerate() {
                 if prefetches {
                     prefetch(input, at + v * LANES + PREFETCH_DISTANCE);
                 }
-                let column = s.load_at(columns, v * LANES);
+                let column = s.registers().load_bytes(column);
                 unroll!(o in 0..4 => { if o < OUTPUTS { sums[o][v] = sums[o][v] + s.map(column, &entries[o]); } });
             }
         }

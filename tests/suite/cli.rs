@@ -228,7 +228,8 @@ fn shards_are_mended_wholly_or_not_at_all() {
         .concat()
     };
 
-    let mendable: [(Vec<(usize, Vec<u8>)>, &str); 4] = [
+    type Replaced = Vec<(usize, Vec<u8>)>;
+    let mendable: [(Replaced, &str); 4] = [
         (
             vec![(1, good[1][..999].to_vec()), (6, [&good[6][..], b"more"].concat()), (2, spoiled(2, 5..9))],
             "shard 1 (1) has 999 bytes, but should have 2200000",

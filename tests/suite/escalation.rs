@@ -14,7 +14,7 @@ fn a_failed_word_becomes_its_one_nearest_acceptable_codeword() {
         let code = small_code(&mut rng);
         let radius = (code.parity() / 2 + rng.random_range(1..=2)).min(code.parity());
         let (depth, has_check) = (rng.random_range(1..=2), round % 3 == 0);
-        let check = move |data: &[u8]| !has_check || data[0] % 2 == 0;
+        let check = move |data: &[u8]| !has_check || data[0].is_multiple_of(2);
         let options = Codec::builder(code.code.clone())
             .interleave(depth)
             .radius(radius)

@@ -10,8 +10,10 @@ fn plain(n: usize, k: usize, first_root: usize) -> Reference {
     Reference::cyclic(Gf::new(0x11d), n, k, 2, first_root, 1).unwrap()
 }
 
-/// Each case is a word, its erasures, and the codeword that it must become, if any.
-fn assert_cases(code: &Code, cases: &[(Vec<u8>, Vec<usize>, Option<Vec<u8>>)]) {
+/// A word, its erasures, and the codeword that it must become, if any.
+type Case = (Vec<u8>, Vec<usize>, Option<Vec<u8>>);
+
+fn assert_cases(code: &Code, cases: &[Case]) {
     let cases = || cases.iter().cycle().take(cases.len().max(64)).cloned();
     let batch = Batch {
         sent: vec![],

@@ -19,7 +19,7 @@ const WORDS_PER_CODE: usize = 1 << 14;
 /// stay as it came, or become a codeword in range, which the reference confirms.
 fn soak_one_code(seed: usize) {
     let (mut rng, kernel) = (seeded(seed as u64), some_kernel(seed));
-    let code = Reference::random(&mut rng, if seed % 3 == 0 { 256 } else { 64 });
+    let code = Reference::random(&mut rng, if seed.is_multiple_of(3) { 256 } else { 64 });
     checks::batch(&mut rng, &code, Algorithm::default(), &[kernel], 40);
     checks::list(&mut rng, kernel, &every_choice()[seed % 13..][..14]);
     checks::shards(&mut rng, kernel);

@@ -284,7 +284,7 @@ fn a_block_that_decodes_to_the_wrong_codewords_is_lost() {
     // Adding one codeword to another leaves every syndrome zero.
     let codeword = Codec::new(Code::new(255, 223).unwrap()).encode_batch(&random_bytes(98, 223)).unwrap();
     codeword.iter().enumerate().for_each(|(row, symbol)| stored[stored_at(1, row, 5)] ^= symbol);
-    assert_eq!(lost_ranges(&recover(&stored).1), [CAPACITY..2 * CAPACITY]);
+    assert_eq!(lost_ranges(&recover(&stored).1), [Range { start: CAPACITY, end: 2 * CAPACITY }]);
 }
 
 #[test]
