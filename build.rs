@@ -21,6 +21,10 @@ fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rerun-if-changed=src/field/arithmetic.rs");
     println!("cargo::rerun-if-changed=src/field/linear.rs");
+    println!("cargo::rustc-check-cfg=cfg(optimized)");
+    if env::var("OPT_LEVEL").is_ok_and(|level| level != "0") {
+        println!("cargo::rustc-cfg=optimized");
+    }
     let fields = WORKING_POLYNOMIALS.map(field).join(",\n");
     let source = format!("static FIELDS: [Gf; 7] = [{fields}];\nstatic FFT: FftConstants = {};\n", fft());
     let directory = env::var_os("OUT_DIR").ok_or_else(|| io::Error::other("cargo did not set OUT_DIR"))?;

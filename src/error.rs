@@ -82,7 +82,7 @@ pub enum Error {
     #[non_exhaustive]
     ShortWord { length: usize, parity: usize },
 
-    /// A `shard` is not as long as the `first` one.
+    /// A `shard` is not as long as the `first` one that is read.
     #[error("shard {shard} has {actual} bytes, but must have {expected} like shard {first}")]
     #[non_exhaustive]
     ShardLength { shard: usize, actual: usize, first: usize, expected: usize },

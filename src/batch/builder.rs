@@ -83,6 +83,9 @@ impl CodecBuilder {
     /// That holds for every word, clean ones too. Past half the distance, the nearest codeword that
     /// passes is taken. The check may be called on several threads, and more than once for a word.
     ///
+    /// It sees one word at a time, also with interleaving. A CRC over a whole frame has no place
+    /// here: test that after decoding, at least where a word was [`Recovered`](crate::Outcome::Recovered).
+    ///
     /// ```
     /// use farsight::{Code, Codec};
     ///

@@ -221,7 +221,8 @@ impl Codec {
         self.code().check_words(words, self.layout.depth)?;
         let (lane_len, word_len) = (self.lane_len(words), self.layout.word_len);
         let outcomes = Vec::with_capacity(words.len().div_ceil(word_len));
-        let mut report = Report { outcomes, changes: self.records_positions.then(Vec::new) };
+        let mut report =
+            Report { outcomes, changes: self.records_positions.then(Vec::new), depth: self.layout.depth };
         let (frames, singles) = words.split_at_mut(lane_len);
         if !frames.is_empty() {
             let marks = marks.map(|marks| &marks[..lane_len]);

@@ -58,6 +58,7 @@ pub type Changes = Vec<(usize, Set)>;
 pub struct Report {
     pub(super) outcomes: Vec<Outcome>,
     pub(super) changes: Option<Changes>,
+    pub(super) depth: usize,
 }
 
 impl Report {
@@ -74,6 +75,25 @@ impl Report {
     /// The numbers of the words that failed or were ambiguous, ascending.
     pub fn failures(&self) -> impl Iterator<Item = usize> {
         self.outcomes.iter().enumerate().filter(|(_, outcome)| !outcome.is_decoded()).map(|(word, _)| word)
+    }
+
+    /// For each frame in turn, whether all its words are codewords now.
+    ///
+    /// ```
+    /// use farsight::{Code, Codec};
+    ///
+    /// let codec = Codec::builder(Code::ccsds()).interleave(5).build()?;
+    /// let mut buffer = codec.encode_batch(&[9; 3 * 1115])?;
+    /// buffer[1500..1700].fill(0);
+    ///
+    /// let report = codec.decode_batch(&mut buffer)?;
+    /// let frames = buffer.chunks(codec.frame_len()).zip(report.frames_decoded());
+    /// let good = frames.filter(|(_, is_decoded)| *is_decoded).map(|(frame, _)| &frame[..codec.frame_data_len()]);
+    /// assert_eq!(Vec::from_iter(good), [[9; 1115]; 2]);
+    /// # Ok::<(), farsight::Error>(())
+    /// ```
+    pub fn frames_decoded(&self) -> impl ExactSizeIterator<Item = bool> {
+        self.outcomes.chunks(self.depth).map(|frame| frame.iter().all(|outcome| outcome.is_decoded()))
     }
 
     /// The symbols that changed, in all words together.

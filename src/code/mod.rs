@@ -8,6 +8,7 @@ mod spec;
 mod working;
 
 use alloc::vec::Vec;
+use core::hash::{Hash, Hasher};
 
 pub use cyclic::CyclicBuilder;
 pub(crate) use padded::Padded;
@@ -166,6 +167,10 @@ impl Code {
         sum.min(1.0)
     }
 
+    fn identity(&self) -> (Field, bool, usize, &[u8], &[u8]) {
+        (self.field, self.has_dual_basis(), self.data_len, &self.points, &self.multipliers)
+    }
+
     fn has_dual_basis(&self) -> bool {
         self.cyclic.is_some_and(|cyclic| cyclic.dual_basis)
     }
@@ -174,9 +179,14 @@ impl Code {
 /// Codes are equal if their field, basis, points, multipliers and data length are.
 impl PartialEq for Code {
     fn eq(&self, other: &Self) -> bool {
-        let form = |code: &Self| (code.field, code.has_dual_basis(), code.data_len);
-        form(self) == form(other) && self.points == other.points && self.multipliers == other.multipliers
+        self.identity() == other.identity()
     }
 }
 
 impl Eq for Code {}
+
+impl Hash for Code {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.identity().hash(state);
+    }
+}

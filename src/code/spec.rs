@@ -50,8 +50,8 @@ impl Pairs<'_> {
 
     fn flag(&mut self, key: &str) -> Result<Option<bool>> {
         self.take(key, "true or false", |text| match text {
-            "true" | "yes" | "1" => Some(true),
-            "false" | "no" | "0" => Some(false),
+            "true" | "yes" | "on" | "1" => Some(true),
+            "false" | "no" | "off" | "0" => Some(false),
             _ => None,
         })
     }

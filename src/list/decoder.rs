@@ -160,7 +160,8 @@ impl ListDecoder {
     }
 
     /// Like [`decode`](Self::decode), but ignores the symbols at the `erased` positions. These may
-    /// come in any order, and more than once. The radius counts errors among the other symbols.
+    /// come in any order, and more than once. The radius counts errors among the other symbols,
+    /// and stays as it is: unlike in a [`Codec`](crate::Codec), erasures make a word dearer.
     ///
     /// # Errors
     /// Also if a position is outside the word, if erasures and radius add up to more than n - k, or

@@ -240,6 +240,9 @@ impl fmt::Display for Plan {
         if let Some(Fit { solver, parameters: Parameters { multiplicity, list_size }, .. }) = self.fit() {
             writeln!(f, "solver: {solver}\nmultiplicity: {multiplicity}\nlist size: {list_size}")?;
         }
-        write!(f, "estimated cost: {}", self.cost)
+        match self.cost {
+            UNAFFORDABLE => write!(f, "estimated cost: more than any budget"),
+            cost => write!(f, "estimated cost: {cost}"),
+        }
     }
 }

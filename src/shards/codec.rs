@@ -110,11 +110,12 @@ impl ShardCodec {
     /// have any length too.
     fn check(&self, shards: &[impl AsRef<[u8]>], unread: &Set, unused: &Set) -> Result<usize> {
         Error::check_length("the list of shards", shards.len(), self.code().word_len())?;
-        let mut expected = None;
-        for (shard, bytes) in
+        let used = || {
             shards.iter().map(AsRef::as_ref).enumerate().filter(|(shard, _)| !unused.contains(*shard as u8))
-        {
-            let (first, expected) = *expected.get_or_insert((shard, bytes.len()));
+        };
+        let model = used().find(|(shard, _)| !unread.contains(*shard as u8)).or(used().next());
+        let (first, expected) = model.map_or((0, 0), |(shard, bytes)| (shard, bytes.len()));
+        for (shard, bytes) in used() {
             if bytes.len() != expected {
                 return Err(Error::ShardLength { shard, actual: bytes.len(), first, expected });
             }
@@ -122,7 +123,7 @@ impl ShardCodec {
                 self.code().field().check_symbols(bytes)?;
             }
         }
-        Ok(expected.map_or(0, |(_, len)| len))
+        Ok(expected)
     }
 
     fn parity_set(&self) -> Set {
@@ -248,7 +249,7 @@ impl ShardCodec {
     /// mended wrongly if it is narrow. With s = 0 nothing is checked. `docs/storage.md` has the odds.
     ///
     /// # Errors
-    /// As for [`locate`](Self::locate).
+    /// As for [`encode`](Self::encode); or an index is out of range.
     pub fn repair(&self, shards: &mut [impl AsMut<[u8]>], missing: &[usize]) -> Result<ShardReport> {
         let (missing, mut shards) = (self.missing_set(missing)?, as_mut_slices(shards));
         let len = self.check(&shards, &missing, &Set::EMPTY)?;
@@ -257,8 +258,11 @@ impl ShardCodec {
         let write =
             |shard: &mut &mut [u8], piece: Range<usize>, right: &[u8]| shard[piece].copy_from_slice(right);
         report.damage = self.mend(as_mut_slices(&mut shards), (&missing, len), &remedies, write);
-        report.health =
-            if report.damage.is_empty() && missing.len() == 0 { Health::Intact } else { Health::Repaired };
+        report.health = match report.spare_parity {
+            0 => Health::RebuiltUnchecked,
+            _ if report.damage.is_empty() && missing.len() == 0 => Health::Intact,
+            _ => Health::Repaired,
+        };
         if missing.len() > 0 {
             self.rebuild_except(shards, &missing, &Set::EMPTY)?;
         }

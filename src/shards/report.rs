@@ -15,6 +15,9 @@ pub enum Health {
     Repairable,
     /// It has been mended.
     Repaired,
+    /// The missing shards have been rebuilt, but that took all the parity. Nothing could be checked,
+    /// so any damage to the others is now in them too.
+    RebuiltUnchecked,
     /// Too many shards are missing or corrupt. Nothing has been changed.
     BeyondRepair,
 }
@@ -56,8 +59,8 @@ impl ShardReport {
         self.damage.iter().map(|damage| damage.shard as u8).collect::<Set>().iter().map(usize::from).collect()
     }
 
-    /// If the stripe is beyond repair, the first byte offsets where that is so.
-    pub fn unexplained(&self) -> Option<Range<usize>> {
+    /// If the stripe is beyond repair, the first range of byte offsets where that is so.
+    pub fn first_unexplained(&self) -> Option<Range<usize>> {
         self.unexplained.clone()
     }
 

@@ -38,13 +38,13 @@ pub struct Zmm(pub(super) __m512i);
 pub struct Bits(__mmask64);
 
 /// Selects the first `count` lanes, or all of them.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn first_lanes(count: usize) -> __mmask64 {
     if count >= LANES { !0 } else { (1 << count) - 1 }
 }
 
 impl Enter for Avx512 {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn enter<T>(self, work: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "avx512f,avx512bw,avx512vl,bmi1,bmi2,popcnt")]
         fn with_features<T>(work: impl FnOnce() -> T) -> T {
@@ -59,18 +59,18 @@ impl Registers for Avx512 {
     type Vector = Zmm;
     const ROOMY: bool = true;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn load_bytes(self, bytes: &[u8; LANES]) -> Zmm {
         // SAFETY: `self` proves AVX-512, and the load is unaligned and of exactly these 64 bytes.
         Zmm(unsafe { _mm512_loadu_si512(bytes.as_ptr().cast()) })
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn fill(self, byte: u8) -> Zmm {
         Zmm(avx512!(_mm512_set1_epi8(byte as i8)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn join(self, [a, b, c, d]: [&[u8; 16]; 4]) -> Zmm {
         // A masked broadcast from memory is a load and a blend: it leaves the shuffle port free.
         // With masks that it knows, LLVM makes shuffles of it again.
@@ -83,12 +83,12 @@ impl Registers for Avx512 {
         }))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn repeat(self, block: &[u8; 16]) -> Zmm {
         Zmm(avx512!(_mm512_broadcast_i32x4(bytemuck::cast(*block))))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn load_partial(self, bytes: &[u8]) -> Zmm {
         // SAFETY: `self` proves AVX-512, and the mask keeps the load inside `bytes`.
         Zmm(unsafe { _mm512_maskz_loadu_epi8(first_lanes(bytes.len()), bytes.as_ptr().cast()) })
@@ -104,63 +104,63 @@ operators!([] Zmm, |a, b| {
 impl Vector for Zmm {
     type Mask = Bits;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn to_row(self) -> Row {
         bytemuck::cast(self.0)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn wrapping_sub(self, other: Self) -> Self {
         Self(avx512!(_mm512_sub_epi8(self.0, other.0)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn saturating_add(self, other: Self) -> Self {
         Self(avx512!(_mm512_adds_epu8(self.0, other.0)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn min(self, other: Self) -> Self {
         Self(avx512!(_mm512_min_epu8(self.0, other.0)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn high_nibbles(self) -> Self {
         Self(avx512!(_mm512_and_si512(_mm512_srli_epi16::<4>(self.0), _mm512_set1_epi8(15))))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn equals(self, other: Self) -> Bits {
         Bits(avx512!(_mm512_cmpeq_epi8_mask(self.0, other.0)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn at_most(self, other: Self) -> Bits {
         Bits(avx512!(_mm512_cmple_epu8_mask(self.0, other.0)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn has_bit(self, bit: Self) -> Bits {
         Bits(avx512!(_mm512_test_epi8_mask(self.0, bit.0)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn shuffle(self, indices: Self) -> Self {
         Self(avx512!(_mm512_shuffle_epi8(self.0, indices.0)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn interleave(self, other: Self) -> (Self, Self) {
         avx512!((Self(_mm512_unpacklo_epi8(self.0, other.0)), Self(_mm512_unpackhi_epi8(self.0, other.0))))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn store(self, bytes: &mut [u8; LANES]) {
         // SAFETY: `self` proves AVX-512, and the store is unaligned and to exactly these 64 bytes.
         unsafe { _mm512_storeu_si512(bytes.as_mut_ptr().cast(), self.0) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn store_partial(self, bytes: &mut [u8]) {
         // SAFETY: `self` proves AVX-512, and the mask keeps the store inside `bytes`.
         unsafe { _mm512_mask_storeu_epi8(bytes.as_mut_ptr().cast(), first_lanes(bytes.len()), self.0) }
@@ -175,30 +175,30 @@ operators!([] Bits, |a, b| {
 impl Not for Bits {
     type Output = Self;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn not(self) -> Self {
         Self(!self.0)
     }
 }
 
 impl Mask<Zmm> for Bits {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn bits(self) -> u64 {
         self.0
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn select(self, if_true: Zmm, if_false: Zmm) -> Zmm {
         Zmm(avx512!(_mm512_mask_blend_epi8(self.0, if_false.0, if_true.0)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn flag(self, flags: Zmm, bit: Zmm) -> Zmm {
         // Bytes have a masked sum, but no masked OR.
         Zmm(avx512!(_mm512_mask_add_epi8(flags.0, self.0, flags.0, bit.0)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn increment(self, counts: Zmm) -> Zmm {
         Zmm(avx512!(_mm512_mask_sub_epi8(counts.0, self.0, counts.0, _mm512_set1_epi8(-1))))
     }

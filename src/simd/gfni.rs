@@ -28,7 +28,7 @@ pub trait Instructions: Copy {
     fn product(self, a: VectorOf<Self>, b: VectorOf<Self>) -> VectorOf<Self>;
     fn inverse(self, vector: VectorOf<Self>) -> VectorOf<Self>;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn look_up(self, table: &ByteTable, len: usize, indices: VectorOf<Self>) -> VectorOf<Self> {
         look_up_by_shuffles(Gfni(self), table, len, indices)
     }
@@ -51,12 +51,12 @@ impl Gfni<Wide> {
 impl Instructions for Wide {
     type Registers = Avx512;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn registers(self) -> Avx512 {
         self.0
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn enter<T>(self, work: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "gfni,avx512vbmi,avx512f,avx512bw,avx512vl,bmi1,bmi2,popcnt")]
         fn with_features<T>(work: impl FnOnce() -> T) -> T {
@@ -66,25 +66,25 @@ impl Instructions for Wide {
         unsafe { with_features(work) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn affine(self, vector: Zmm, matrix: u64) -> Zmm {
         // SAFETY: `self` proves GFNI and AVX-512.
         Zmm(unsafe { _mm512_gf2p8affine_epi64_epi8::<0>(vector.0, _mm512_set1_epi64(matrix as i64)) })
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn product(self, a: Zmm, b: Zmm) -> Zmm {
         // SAFETY: `self` proves GFNI and AVX-512.
         Zmm(unsafe { _mm512_gf2p8mul_epi8(a.0, b.0) })
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn inverse(self, vector: Zmm) -> Zmm {
         // SAFETY: `self` proves GFNI and AVX-512.
         Zmm(unsafe { _mm512_gf2p8affineinv_epi64_epi8::<0>(vector.0, _mm512_set1_epi64(IDENTITY)) })
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn look_up(self, table: &ByteTable, _len: usize, indices: Zmm) -> Zmm {
         let [a, b, c, d]: &[__m512i; 4] = bytemuck::cast_ref(table);
         // SAFETY: `self` proves AVX-512 VBMI.
@@ -105,13 +105,13 @@ impl Gfni<Narrow> {
 }
 
 impl Narrow {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn split(self, vector: Lanes<Avx2>) -> [__m256i; 2] {
         let (low, high) = self.0.0.split_u8x64(vector.0);
         [low.into(), high.into()]
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn combine(self, low: __m256i, high: __m256i) -> Lanes<Avx2> {
         let level = self.0.0;
         Lanes(level.combine_u8x32(low.simd_into(level), high.simd_into(level)))
@@ -121,12 +121,12 @@ impl Narrow {
 impl Instructions for Narrow {
     type Registers = Portable<Avx2>;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn registers(self) -> Portable<Avx2> {
         self.0
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn enter<T>(self, work: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "gfni,avx2,bmi1,bmi2,cmpxchg16b,f16c,fma,fxsr,lzcnt,movbe,popcnt,xsave")]
         fn with_features<T>(work: impl FnOnce() -> T) -> T {
@@ -136,7 +136,7 @@ impl Instructions for Narrow {
         unsafe { with_features(work) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn affine(self, vector: Lanes<Avx2>, matrix: u64) -> Lanes<Avx2> {
         let [low, high] = self.split(vector);
         // SAFETY: `self` proves GFNI and AVX2.
@@ -149,14 +149,14 @@ impl Instructions for Narrow {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn product(self, a: Lanes<Avx2>, b: Lanes<Avx2>) -> Lanes<Avx2> {
         let (a, b) = (self.split(a), self.split(b));
         // SAFETY: `self` proves GFNI and AVX2.
         unsafe { self.combine(_mm256_gf2p8mul_epi8(a[0], b[0]), _mm256_gf2p8mul_epi8(a[1], b[1])) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn inverse(self, vector: Lanes<Avx2>) -> Lanes<Avx2> {
         let [low, high] = self.split(vector);
         // SAFETY: `self` proves GFNI and AVX2.
@@ -177,37 +177,37 @@ impl<I: Instructions> Simd for Gfni<I> {
     type ByteProducts = Self;
     type SmallProducts = Lifted<I>;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn registers(self) -> I::Registers {
         self.0.registers()
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn enter<T>(self, work: impl FnOnce() -> T) -> T {
         self.0.enter(work)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn maps(self, maps: &Maps) -> &[u64] {
         &maps.matrices
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn map(self, vector: VectorOf<I>, matrix: &u64) -> VectorOf<I> {
         self.0.affine(vector, *matrix)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn byte_products(self, _gf: &'static Gf) -> Self {
         self
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn small_products(self, gf: &'static Gf) -> Lifted<I> {
         Lifted { cpu: self.0, gf }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn look_up(self, table: &ByteTable, len: usize, indices: VectorOf<I>) -> VectorOf<I> {
         self.0.look_up(table, len, indices)
     }
@@ -216,17 +216,17 @@ impl<I: Instructions> Simd for Gfni<I> {
 impl<I: Instructions> Products<Self> for Gfni<I> {
     type Factor = [VectorOf<I>; 1];
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn factor(self, vector: VectorOf<I>) -> Self::Factor {
         [vector]
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn reciprocal(self, vector: VectorOf<I>) -> Self::Factor {
         [self.0.inverse(vector)]
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn mul(self, [a]: Self::Factor, [b]: Self::Factor) -> VectorOf<I> {
         self.0.product(a, b)
     }
@@ -242,17 +242,17 @@ pub struct Lifted<I> {
 impl<I: Instructions> Products<Gfni<I>> for Lifted<I> {
     type Factor = [VectorOf<I>; 2];
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn factor(self, vector: VectorOf<I>) -> Self::Factor {
         [vector, self.cpu.affine(vector, self.gf.lifting[0])]
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn reciprocal(self, vector: VectorOf<I>) -> Self::Factor {
         self.factor(self.cpu.look_up(&self.gf.inverses, self.gf.size(), vector))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn mul(self, a: Self::Factor, b: Self::Factor) -> VectorOf<I> {
         let Self { cpu, gf } = self;
         cpu.affine(cpu.product(a[0], b[0]), gf.lifting[1])

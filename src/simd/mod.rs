@@ -8,6 +8,9 @@
 //! An algorithm is written once, generic over `Simd`, and entered through [`dispatch!`]. It gets the
 //! CPU's features only by being inlined there: mark it `#[inline(always)]`, and keep vectors out of
 //! closures and iterator adapters, which may stay out of line and then run many times slower.
+//!
+//! The operations themselves are inlined only if `build.rs` says that the build is `optimized`.
+//! Otherwise each would keep its own temporaries, and one stack frame would pass a megabyte.
 
 #![allow(unsafe_code)]
 

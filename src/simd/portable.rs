@@ -61,7 +61,7 @@ pub struct Lanes<L: Level>(pub(super) u8x64<L>);
 pub struct LaneMask<L: Level>(mask8x64<L>);
 
 impl<L: Level> Lanes<L> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn blocks(self) -> [u8x16<L>; 4] {
         let level = self.0.simd;
         let (low, high) = level.split_u8x64(self.0);
@@ -69,7 +69,7 @@ impl<L: Level> Lanes<L> {
         [a, b, c, d]
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn from_blocks([a, b, c, d]: [u8x16<L>; 4]) -> Self {
         let level = a.simd;
         Self(level.combine_u8x32(level.combine_u8x16(a, b), level.combine_u8x16(c, d)))
@@ -77,7 +77,7 @@ impl<L: Level> Lanes<L> {
 }
 
 impl<L: Level> Enter for Portable<L> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn enter<T>(self, work: impl FnOnce() -> T) -> T {
         self.0.vectorize(work)
     }
@@ -86,17 +86,17 @@ impl<L: Level> Enter for Portable<L> {
 impl<L: Level> Registers for Portable<L> {
     type Vector = Lanes<L>;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn load_bytes(self, bytes: &[u8; LANES]) -> Lanes<L> {
         Lanes(u8x64::load_array_ref(self.0, bytes))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn fill(self, byte: u8) -> Lanes<L> {
         Lanes(u8x64::splat(self.0, byte))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn join(self, blocks: [&[u8; 16]; 4]) -> Lanes<L> {
         let mut loaded = [u8x16::splat(self.0, 0); 4];
         unroll!(i in 0..4 => { loaded[i] = u8x16::load_array_ref(self.0, blocks[i]); });
@@ -113,53 +113,53 @@ operators!([L: Level] Lanes<L>, |a, b| {
 impl<L: Level> Vector for Lanes<L> {
     type Mask = LaneMask<L>;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn to_row(self) -> Row {
         Row(self.0.to_array())
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn wrapping_sub(self, other: Self) -> Self {
         Self(self.0 - other.0)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn saturating_add(self, other: Self) -> Self {
         Self(self.0.saturating_add(other.0))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn min(self, other: Self) -> Self {
         Self(self.0.min(other.0))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn high_nibbles(self) -> Self {
         Self(self.0 >> 4)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn equals(self, other: Self) -> LaneMask<L> {
         LaneMask(self.0.simd_eq(other.0))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn at_most(self, other: Self) -> LaneMask<L> {
         LaneMask(self.0.simd_le(other.0))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn has_bit(self, bit: Self) -> LaneMask<L> {
         (self & bit).equals(bit)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn shuffle(self, indices: Self) -> Self {
         // This is pshufb, tbl or i8x16.swizzle. All three give zero for an index above 127.
         Self(self.0.swizzle_dyn_within_blocks(indices.0))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn interleave(self, other: Self) -> (Self, Self) {
         // Block by block, since the wide zip crosses blocks. LLVM joins the halves again for AVX2.
         let (mut low, mut high) = (self.blocks(), other.blocks());
@@ -167,7 +167,7 @@ impl<L: Level> Vector for Lanes<L> {
         (Self::from_blocks(low), Self::from_blocks(high))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn store(self, bytes: &mut [u8; LANES]) {
         self.0.store_array(bytes);
     }
@@ -181,29 +181,29 @@ operators!([L: Level] LaneMask<L>, |a, b| {
 impl<L: Level> Not for LaneMask<L> {
     type Output = Self;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn not(self) -> Self {
         Self(!self.0)
     }
 }
 
 impl<L: Level> Mask<Lanes<L>> for LaneMask<L> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn bits(self) -> u64 {
         self.0.to_bitmask()
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn select(self, if_true: Lanes<L>, if_false: Lanes<L>) -> Lanes<L> {
         Lanes(self.0.select(if_true.0, if_false.0))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn flag(self, flags: Lanes<L>, bit: Lanes<L>) -> Lanes<L> {
         flags | Lanes(self.0.to_vector().to_bytes()) & bit
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn increment(self, counts: Lanes<L>) -> Lanes<L> {
         Lanes(counts.0 - self.0.to_vector().to_bytes())
     }

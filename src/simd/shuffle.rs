@@ -18,33 +18,33 @@ impl<R: Enter> Simd for Shuffle<R> {
     type ByteProducts = Logs<R, 4>;
     type SmallProducts = Logs<R, 5>;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn registers(self) -> R {
         self.0
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn enter<T>(self, work: impl FnOnce() -> T) -> T {
         self.0.enter(work)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn maps(self, maps: &Maps) -> &[Nibbles] {
         &maps.nibbles
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn map(self, vector: R::Vector, [low, high]: &Nibbles) -> R::Vector {
         self.0.repeat(low).shuffle(vector & self.splat(15))
             + self.0.repeat(high).shuffle(vector.high_nibbles())
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn byte_products(self, gf: &'static Gf) -> Logs<R, 4> {
         Logs { s: self, gf }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn small_products(self, gf: &'static Gf) -> Logs<R, 5> {
         Logs { s: self, gf }
     }
@@ -61,13 +61,13 @@ pub struct Logs<R, const PARTS: usize> {
 impl<R: Enter, const PARTS: usize> Logs<R, PARTS> {
     const IS_TOWER: bool = PARTS == 4;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn entry(self, table: &[u8; 16], index: R::Vector) -> R::Vector {
         self.s.0.repeat(table).shuffle(index)
     }
 
     /// The sum modulo 15. The logarithm of zero keeps its top bit, so it looks up zero.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn add_logs(self, a: R::Vector, b: R::Vector) -> R::Vector {
         let sum = a.saturating_add(b);
         sum.min(sum.wrapping_sub(self.s.splat(15)))
@@ -77,7 +77,7 @@ impl<R: Enter, const PARTS: usize> Logs<R, PARTS> {
 impl<R: Enter, const PARTS: usize> Products<Shuffle<R>> for Logs<R, PARTS> {
     type Factor = [R::Vector; PARTS];
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn factor(self, vector: R::Vector) -> Self::Factor {
         let tables = &self.gf.residues;
         let mut parts = [vector; PARTS];
@@ -91,7 +91,7 @@ impl<R: Enter, const PARTS: usize> Products<Shuffle<R>> for Logs<R, PARTS> {
         parts
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn reciprocal(self, vector: R::Vector) -> Self::Factor {
         if !Self::IS_TOWER {
             return self.factor(self.s.look_up(&self.gf.inverses, self.gf.size(), vector));
@@ -110,7 +110,7 @@ impl<R: Enter, const PARTS: usize> Products<Shuffle<R>> for Logs<R, PARTS> {
         inverse
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn mul(self, a: Self::Factor, b: Self::Factor) -> R::Vector {
         let mut product = self.s.zero();
         for t in 1..PARTS {

@@ -25,13 +25,13 @@ pub trait Vector: Copy + Add<Output = Self> + BitAnd<Output = Self> + BitOr<Outp
     /// Within each 16-byte block, interleaves the low halves, and then the high halves.
     fn interleave(self, other: Self) -> (Self, Self);
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn store(self, bytes: &mut [u8; LANES]) {
         *bytes = self.to_row().0;
     }
 
     /// Stores as many lanes as `bytes` has room for.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn store_partial(self, bytes: &mut [u8]) {
         match bytes.first_chunk_mut() {
             Some(whole) => self.store(whole),
@@ -52,7 +52,7 @@ pub trait Mask<V>: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Out
 }
 
 /// The numbers of the set bits, ascending.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub fn lanes_of(mut bits: u64) -> impl Iterator<Item = usize> {
     core::iter::from_fn(move || {
         let lane = core::num::NonZeroU64::new(bits)?.trailing_zeros() as usize;
@@ -71,13 +71,13 @@ pub trait Registers: Copy {
     fn fill(self, byte: u8) -> Self::Vector;
     fn join(self, blocks: [&[u8; 16]; 4]) -> Self::Vector;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn repeat(self, block: &[u8; 16]) -> Self::Vector {
         self.join([block; 4])
     }
 
     /// Loads up to 64 bytes; the other lanes are zero.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn load_partial(self, bytes: &[u8]) -> Self::Vector {
         if let Some(whole) = bytes.first_chunk() {
             return self.load_bytes(whole);
@@ -108,40 +108,40 @@ pub trait Simd: Copy {
     fn small_products(self, gf: &'static Gf) -> Self::SmallProducts;
 
     /// The table's entry for each lane. Lanes from `len` up give unspecified values.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn look_up(self, table: &ByteTable, len: usize, indices: Self::Vector) -> Self::Vector {
         look_up_by_shuffles(self, table, len, indices)
     }
 
     /// Multiplication by c, by c.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn scalings(self, gf: &'static Gf) -> &'static [Self::Map; 256] {
         self.maps(&gf.scalings).try_into().expect("one scaling for each byte")
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn load(self, row: &Row) -> Self::Vector {
         self.registers().load_bytes(&row.0)
     }
 
     /// The 64 bytes from `offset` on.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn load_at(self, bytes: &[u8], offset: usize) -> Self::Vector {
         self.registers().load_bytes(bytes[offset..offset + LANES].try_into().expect("64 bytes"))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn splat(self, byte: u8) -> Self::Vector {
         self.registers().fill(byte)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn zero(self) -> Self::Vector {
         self.splat(0)
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub fn look_up_by_shuffles<S: Simd>(s: S, table: &ByteTable, len: usize, indices: S::Vector) -> S::Vector {
     let (low, mut high) = (indices & s.splat(15), indices.high_nibbles());
     let mut found = s.zero();
@@ -164,7 +164,7 @@ pub trait Products<S: Simd>: Copy {
     fn reciprocal(self, vector: S::Vector) -> Self::Factor;
     fn mul(self, a: Self::Factor, b: Self::Factor) -> S::Vector;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn scale(self, vector: S::Vector, factor: Self::Factor) -> S::Vector {
         self.mul(self.factor(vector), factor)
     }
@@ -197,12 +197,12 @@ pub(crate) use unroll;
 impl<S: Simd, const N: usize> Factor<S> for [S::Vector; N] {
     type Stored = [Row; N];
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn value(self) -> S::Vector {
         self[0]
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn load(s: S, stored: &[Row; N]) -> Self {
         let mut parts = [s.zero(); N];
         for i in 0..N {
@@ -211,14 +211,14 @@ impl<S: Simd, const N: usize> Factor<S> for [S::Vector; N] {
         parts
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn store(self, stored: &mut [Row; N]) {
         for i in 0..N {
             self[i].store(&mut stored[i].0);
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn select(mask: <S::Vector as Vector>::Mask, if_true: Self, mut if_false: Self) -> Self {
         for i in 0..N {
             if_false[i] = mask.select(if_true[i], if_false[i]);
@@ -234,7 +234,7 @@ macro_rules! operators {
         impl<$($generics)*> core::ops::$operator for $type {
             type Output = Self;
 
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             #[allow(clippy::suspicious_arithmetic_impl, reason = "the sum in the field is XOR")]
             fn $method(self, other: Self) -> Self {
                 let ($a, $b) = (self.0, other.0);

@@ -1,6 +1,6 @@
 //! The layout of a protected stream. `docs/stream-format.md` is its specification.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
@@ -77,6 +77,16 @@ impl Block {
         stored_len(self.depth())
     }
 
+    /// The bytes of the frame that are known to be zero.
+    pub fn padding(self) -> Range<usize> {
+        self.len + CHECKSUM_LEN..(ROWS - self.stream.parity) * self.depth()
+    }
+
+    /// The stored block in parts, each a marker and its rows.
+    pub fn segments(self, stored: &[u8]) -> impl Iterator<Item = &[u8]> {
+        stored.chunks(MARKER_LEN + SEGMENT_ROWS * self.depth())
+    }
+
     pub fn codec(self, kernel: Kernel) -> CodecBuilder {
         Codec::builder(self.stream.code()).interleave(self.depth()).kernel(kernel)
     }
@@ -137,6 +147,14 @@ impl Markers {
         marker[..FIELDS_LEN].copy_from_slice(&fields);
         marker[FIELDS_LEN..][..CHECKSUM_LEN].copy_from_slice(&xxh3_64(&fields).to_le_bytes());
         self.0.encode(&mut marker).map(|()| marker)
+    }
+
+    /// The bytes of a stored block's markers that are wrong.
+    pub fn damage(&self, block: Block, stored: &[u8]) -> crate::Result<usize> {
+        let wrong = |(copy, segment): (usize, &[u8])| {
+            Ok(self.write(block, copy)?.iter().zip(segment).filter(|(right, found)| right != found).count())
+        };
+        block.segments(stored).enumerate().map(wrong).sum()
     }
 
     fn read(&self, stored: &[u8]) -> Option<[u8; MARKER_LEN]> {

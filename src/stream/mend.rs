@@ -3,15 +3,17 @@
 use std::vec;
 use std::vec::Vec;
 
-use super::format::{Block, MARKER_LEN, ROWS, SEGMENT_ROWS};
+use super::format::{Block, MARKER_LEN, ROWS};
 use crate::{Codec, Error, Result, ShardCodec};
 
 /// What list decoding may cost for each stored byte. This bounds the time that any input takes.
 const BUDGET_PER_BYTE: usize = 256;
 /// A stream has one last block, so a small one can be given more.
 const LEAST_LAST_BUDGET: usize = 1 << 26;
-/// A run of 0x00 or 0xff that is this long may be a sector that could not be read.
-const BLANK_RUN: usize = 32;
+/// Runs of these bytes, of at least these lengths, may be sectors that could not be read. The data
+/// may have such runs too, so they are tried in turn, the least likely to be data first.
+const BLANKS: [(&[u8], usize); 5] =
+    [(&[0xff], 32), (&[0], 2048), (&[0], 448), (&[0, 0xff], 448), (&[0, 0xff], 32)];
 
 pub struct Mender<'a> {
     block: Block,
@@ -27,7 +29,7 @@ pub struct Mender<'a> {
 pub fn mend(block: Block, codec: &Codec, stored: &[u8], frame: &mut Vec<u8>) -> Result<Option<usize>> {
     let mut mender = Mender { block, codec, stored, frame, present: 0 };
     mender.reset();
-    let report = mender.decode(codec, mender.cut_off())?;
+    let report = mender.decode(codec, mender.cut_off().as_deref())?;
     if block.is_intact(mender.frame) {
         return Ok(Some(report.changed_symbols()));
     }
@@ -36,7 +38,7 @@ pub fn mend(block: Block, codec: &Codec, stored: &[u8], frame: &mut Vec<u8>) -> 
         mender.reset();
         attempt(&mut mender, &failed)?;
         if block.is_intact(mender.frame) {
-            let before = segments(block, stored).flatten();
+            let before = rows(block, stored).flatten();
             return Ok(Some(
                 mender.frame.len() - before.zip(&*mender.frame).filter(|(old, new)| old == new).count(),
             ));
@@ -45,14 +47,14 @@ pub fn mend(block: Block, codec: &Codec, stored: &[u8], frame: &mut Vec<u8>) -> 
     Ok(None)
 }
 
-fn segments(block: Block, stored: &[u8]) -> impl Iterator<Item = &[u8]> {
-    stored.chunks(MARKER_LEN + SEGMENT_ROWS * block.depth()).filter_map(|marked| marked.get(MARKER_LEN..))
+fn rows(block: Block, stored: &[u8]) -> impl Iterator<Item = &[u8]> {
+    block.segments(stored).filter_map(|marked| marked.get(MARKER_LEN..))
 }
 
 impl Mender<'_> {
     fn reset(&mut self) {
         self.frame.clear();
-        segments(self.block, self.stored).for_each(|segment| self.frame.extend_from_slice(segment));
+        rows(self.block, self.stored).for_each(|segment| self.frame.extend_from_slice(segment));
         self.present = self.frame.len();
         self.frame.resize(self.codec.frame_len(), 0);
     }
@@ -63,9 +65,9 @@ impl Mender<'_> {
             .then(|| (0..self.frame.len()).map(|offset| offset >= self.present).collect())
     }
 
-    fn decode(&mut self, codec: &Codec, erased: Option<Vec<bool>>) -> Result<crate::Report> {
+    fn decode(&mut self, codec: &Codec, erased: Option<&[bool]>) -> Result<crate::Report> {
         match erased {
-            Some(erased) => codec.decode_batch_with_erasures(self.frame, &erased),
+            Some(erased) => codec.decode_batch_with_erasures(self.frame, erased),
             None => codec.decode_batch(self.frame),
         }
     }
@@ -79,12 +81,25 @@ impl Mender<'_> {
 
     /// Erasing blank runs also works with scattered errors beside them, which defeat the above.
     fn without_blanks(&mut self, _failed: &[usize]) -> Result<()> {
-        let mut erased = Vec::with_capacity(self.frame.len());
-        for run in self.frame[..self.present].chunk_by(|a, b| a == b) {
-            erased.resize(erased.len() + run.len(), run.len() >= BLANK_RUN && matches!(run[0], 0x00 | 0xff));
+        let mut tried = Vec::new();
+        for (bytes, least) in BLANKS {
+            self.reset();
+            let mut erased = Vec::with_capacity(self.frame.len());
+            for run in self.frame[..self.present].chunk_by(|a, b| a == b) {
+                erased.resize(erased.len() + run.len(), run.len() >= least && bytes.contains(&run[0]));
+            }
+            erased.resize(self.frame.len(), true);
+            self.frame[self.block.padding()].fill(0);
+            erased[self.block.padding()].fill(false);
+            if erased != tried {
+                drop(self.decode(self.codec, Some(&erased))?);
+                tried = erased;
+            }
+            if self.block.is_intact(self.frame) {
+                break;
+            }
         }
-        erased.resize(self.frame.len(), true);
-        self.decode(self.codec, Some(erased)).map(drop)
+        Ok(())
     }
 
     /// Joint decoding needs varied errors, which regular data may not give. So try each place for
@@ -105,7 +120,7 @@ impl Mender<'_> {
             self.reset();
             let mut erased = vec![false; self.frame.len()];
             erased[first * depth..][..rows * depth].fill(true);
-            drop(self.decode(codec, Some(erased))?);
+            drop(self.decode(codec, Some(&erased))?);
             if self.block.is_intact(self.frame) {
                 break;
             }
@@ -127,6 +142,6 @@ impl Mender<'_> {
             }
             other => other,
         }?;
-        self.decode(&codec, self.cut_off()).map(drop)
+        self.decode(&codec, self.cut_off().as_deref()).map(drop)
     }
 }

@@ -82,7 +82,7 @@ impl<R: Read> RecoverReader<R> {
         }
     }
 
-    /// The bytes of data and parity that have been corrected so far. If it is not zero, the stored
+    /// The bytes of data, parity and headers that have been corrected so far. If it is not zero, the stored
     /// copy is worth writing anew.
     pub fn repaired_bytes(&self) -> u64 {
         self.repaired
@@ -133,6 +133,8 @@ impl<R: Read> RecoverReader<R> {
             mend(block, self.codec.insert(codec), stored, &mut self.frame).map_err(invalid)?
         };
 
+        let marker_damage = self.markers.damage(block, stored).map_err(invalid)?;
+
         self.inbox.consume(block.stored_len());
         self.state = if block.is_last {
             State::Ended(start + block.stored_len() as u64)
@@ -141,7 +143,7 @@ impl<R: Read> RecoverReader<R> {
         };
         match repaired {
             Some(repaired) => {
-                self.repaired += repaired as u64;
+                self.repaired += (repaired + marker_damage) as u64;
                 self.missing = if block.is_last { lacking as u64 } else { 0 };
                 self.unread = 0..block.len;
                 Ok(())

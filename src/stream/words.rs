@@ -12,8 +12,8 @@ use crate::{Codec, Error, Outcome};
 /// A batch is whole frames of about this size: worth the threads, and still in the cache.
 const BATCH_BYTES: usize = 1 << 20;
 
-fn batch_len(codec: &Codec) -> usize {
-    let frames = BATCH_BYTES / codec.frame_len();
+fn batch_len(codec: &Codec, bytes: usize) -> usize {
+    let frames = bytes / codec.frame_len();
     (if frames >= 64 { frames - frames % 64 } else { frames.max(1) }) * codec.frame_len()
 }
 
@@ -94,7 +94,7 @@ impl<W: Write> EncodeWriter<W> {
 impl<W: Write> Write for EncodeWriter<W> {
     fn write(&mut self, data: &[u8]) -> io::Result<usize> {
         let (frame_len, data_len, batch_len) =
-            (self.codec.frame_len(), self.codec.frame_data_len(), batch_len(&self.codec));
+            (self.codec.frame_len(), self.codec.frame_data_len(), batch_len(&self.codec, BATCH_BYTES));
         if self.frames.len() == batch_len {
             self.emit(batch_len)?;
         }
@@ -140,11 +140,12 @@ impl<W: Write> fmt::Debug for EncodeWriter<W> {
 
 /// Reads words, corrects them, and gives their data. See [`EncodeWriter`] for an example.
 ///
-/// It reads about 1 MiB ahead, or one frame if that is more. A frame with a failed word gives no
+/// By default it waits for about 1 MiB before it decodes, or one frame if that is more. A frame with a failed word gives no
 /// data, but one [`StreamError::Lost`]; reading on continues with the next frame.
 pub struct DecodeReader<R> {
     inner: R,
     codec: Codec,
+    batch_len: usize,
     inbox: Inbox,
     /// One for each word at the front of the inbox that has been decoded.
     outcomes: Vec<Outcome>,
@@ -159,8 +160,24 @@ pub struct DecodeReader<R> {
 impl<R: Read> DecodeReader<R> {
     /// Decodes from `inner`.
     pub fn new(inner: R, codec: Codec) -> Self {
+        Self::with_read_ahead(inner, codec, BATCH_BYTES)
+    }
+
+    /// Like [`new`](Self::new), but waits for only so many bytes before it decodes, or for one frame
+    /// if that is more. Little suits a live feed, and much is faster.
+    pub fn with_read_ahead(inner: R, codec: Codec, bytes: usize) -> Self {
         let (inbox, outcomes) = (Inbox::default(), Vec::new());
-        Self { inner, codec, inbox, outcomes, decoded_len: 0, cursor: (0, 0), frames_done: 0, repaired: 0 }
+        Self {
+            inner,
+            batch_len: batch_len(&codec, bytes),
+            codec,
+            inbox,
+            outcomes,
+            decoded_len: 0,
+            cursor: (0, 0),
+            frames_done: 0,
+            repaired: 0,
+        }
     }
 
     /// The bytes that have been corrected so far, parity included.
@@ -178,7 +195,7 @@ impl<R: Read> DecodeReader<R> {
         self.inbox.consume(self.decoded_len);
         self.frames_done += self.cursor.0 as u64;
         (self.decoded_len, self.cursor) = (0, (0, 0));
-        let words = self.inbox.fill(&mut self.inner, batch_len(&self.codec))?;
+        let words = self.inbox.fill(&mut self.inner, self.batch_len)?;
         // A bad tail is refused only after the whole frames before it have been given.
         let len = if words.len() > frame_len { words.len() - words.len() % frame_len } else { words.len() };
         let start = self.frames_done * frame_len as u64;

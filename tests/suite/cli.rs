@@ -1,7 +1,9 @@
 //! The command, as a process.
 
 use std::fs::{self, File};
+use std::io::{Read, Write};
 use std::process::{Command, Stdio};
+use std::time::Duration;
 
 use serde_json::{Value, json};
 use tempfile::TempDir;
@@ -296,4 +298,32 @@ fn simulate_counts_honestly_on_every_kernel() {
     }
     folder.expect("simulate --errors 256", 2, "only 255 symbols");
     folder.expect("simulate --kernel nope", 2, "the choices are");
+}
+
+#[test]
+fn a_live_feed_is_answered_frame_by_frame() {
+    for (line, sent, wanted) in [("encode --code dvb", 188, 204), ("decode --code dvb", 204, 188)] {
+        let folder = Folder::with(&[]);
+        let mut child = folder.command(line).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let (mut input, mut output) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
+        let (sender, answers) = std::sync::mpsc::channel();
+        std::thread::spawn(move || sender.send(output.read_exact(&mut vec![1; wanted]).is_ok()));
+        input.write_all(&vec![0; sent]).unwrap();
+        assert_eq!(answers.recv_timeout(Duration::from_secs(60)), Ok(true), "{line}");
+        drop(input);
+        assert!(child.wait().unwrap().success());
+    }
+}
+
+#[test]
+fn shards_in_a_shells_order_are_not_overwritten() {
+    let (folder, mut names) = (Folder::with(&[]), Vec::from_iter((0..14).map(|shard| format!("s{shard}"))));
+    names.iter().for_each(|name| folder.write(name, b"data"));
+    let line =
+        |names: &[String]| format!("shards encode --matrix zfec --data 10 --parity 4 {}", names.join(" "));
+    folder.expect(&line(&names), 0, "");
+    names.sort();
+    folder.write("s9", b"mine");
+    folder.expect(&line(&names), 2, "numerical order");
+    assert_eq!(folder.read("s9").unwrap(), b"mine");
 }

@@ -148,7 +148,7 @@ fn a_stripe_beyond_repair_is_left_wholly_untouched() {
     ] {
         let mut shards = before.clone();
         let report = codec.repair(&mut shards, missing).unwrap();
-        assert_eq!((report.health(), report.unexplained()), (Health::BeyondRepair, Some(unexplained)));
+        assert_eq!((report.health(), report.first_unexplained()), (Health::BeyondRepair, Some(unexplained)));
         assert!(shards == before);
     }
 }
@@ -159,7 +159,18 @@ fn with_all_parity_spent_damage_passes_unseen() {
     spoil(&mut shards, &[3], 0..1, 10);
     assert!(!codec.verify(&shards).unwrap());
     let report = codec.repair(&mut shards, &[1, 0, 1]).unwrap();
-    assert_eq!((report.health(), report.spare_parity(), report.damage()), (Health::Repaired, 0, &[][..]));
+    assert_eq!(
+        (report.health(), report.spare_parity(), report.damage()),
+        (Health::RebuiltUnchecked, 0, &[][..])
+    );
+}
+
+#[test]
+fn a_missing_shard_of_the_wrong_length_takes_the_blame() {
+    let (codec, mut shards) = stripe(4, 2, 100);
+    shards[0].clear();
+    let message = codec.repair(&mut shards, &[0]).unwrap_err().to_string();
+    assert_eq!(message, "shard 0 has 0 bytes, but must have 100 like shard 1");
 }
 
 #[test]

@@ -264,6 +264,39 @@ fn each_kind_of_heavy_damage_has_a_way_back() {
 }
 
 #[test]
+fn blank_sectors_are_told_from_the_blank_runs_of_the_data() {
+    let (mut data, mut rng) = (random_bytes(97, 223 * 4096 + 1000), seeded(98));
+    data.chunks_mut(1500)
+        .for_each(|file| file[rng.random_range(0..400)..].iter_mut().take(700).for_each(|byte| *byte = 0));
+    let mut writer = ProtectWriter::new(vec![]);
+    writer.write_all(&data).unwrap();
+    let stored = writer.finish().unwrap();
+    for blank in [0, 0xff] {
+        let mut stored = stored.clone();
+        stored.chunks_mut(4096).step_by(9).take(26).for_each(|sector| sector.fill(blank));
+        assert!(read_patiently(RecoverReader::new(&stored[..])) == (data.clone(), vec![]), "{blank}");
+    }
+}
+
+#[test]
+fn damage_to_markers_counts_as_repaired() {
+    let mut stored = protect(&random_bytes(99, 3 * CAPACITY));
+    stored[STRIDE..][..64].iter_mut().for_each(|byte| *byte ^= 1);
+    stored[100] ^= 1;
+    let mut reader = RecoverReader::new(&stored[..]);
+    io::copy(&mut reader, &mut io::sink()).unwrap();
+    assert_eq!(reader.repaired_bytes(), 65);
+}
+
+#[test]
+fn a_short_read_ahead_leaves_later_frames_unread() {
+    let words = Codec::new(Code::dvb()).encode_batch(&[3; 5 * 188]).unwrap();
+    let (mut rest, mut data) = (&words[..], [0; 188]);
+    DecodeReader::with_read_ahead(&mut rest, Codec::new(Code::dvb()), 0).read_exact(&mut data).unwrap();
+    assert_eq!((data, rest.len()), ([3; 188], 4 * 204));
+}
+
+#[test]
 fn zeroed_swapped_and_foreign_blocks_are_lost_and_the_rest_keeps_its_offsets() {
     let (data, foreign) = (random_bytes(95, 7 * CAPACITY + 9), protect(&random_bytes(96, 7 * CAPACITY)));
     let mut stored = protect(&data);

@@ -101,18 +101,14 @@ pub struct Input {
 }
 
 impl Input {
-    /// Fills the buffer, or as much of it as the input has left.
-    pub fn read_chunk<'a>(&mut self, buffer: &'a mut [u8]) -> io::Result<&'a mut [u8]> {
-        let mut filled = 0;
-        while filled < buffer.len() {
-            match self.read(&mut buffer[filled..]) {
-                Ok(0) => break,
-                Ok(count) => filled += count,
+    /// One read, which is tried again if it is interrupted.
+    pub fn read_some(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            match self.read(buffer) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(error),
+                result => return result,
             }
         }
-        Ok(&mut buffer[..filled])
     }
 }
 

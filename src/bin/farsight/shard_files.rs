@@ -48,6 +48,33 @@ impl ShardFiles {
         format!("shard {shard} ({})", self.paths[shard].display())
     }
 
+    /// A shell puts `s10` before `s2`, and so data shards in the place of parity, which is overwritten.
+    pub fn check_order(&self, data_shards: usize) -> Result<()> {
+        let numbered = |shard: usize| {
+            let path = self.paths[shard].to_string_lossy();
+            let parts = path.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+            let words: Vec<&[u8]> = parts.filter(|part| !part[0].is_ascii_digit()).collect();
+            (words.concat(), path.len())
+        };
+        let is_after = |data: usize, parity: usize| {
+            let ((data_words, data_len), (parity_words, parity_len)) = (numbered(data), numbered(parity));
+            data_words == parity_words && data_len > parity_len && self.paths[data] < self.paths[parity]
+        };
+        for parity in
+            (data_shards..self.paths.len()).filter(|&shard| self.lens[shard].is_some_and(|len| len > 0))
+        {
+            if let Some(data) = (0..data_shards).find(|&data| is_after(data, parity)) {
+                bail!(
+                    "{} would be overwritten with parity, but its number is below that of {}; \
+                     give the files in numerical order, or remove it first",
+                    self.name(parity),
+                    self.name(data)
+                );
+            }
+        }
+        Ok(())
+    }
+
     /// Pieces that cover `0..len`, with a cut at each of `cuts`. A short rest joins the piece before
     /// it, since few columns are poor evidence.
     pub fn pieces(&self, len: u64, cuts: &[u64]) -> impl Iterator<Item = Range<u64>> + use<> {

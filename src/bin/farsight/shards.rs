@@ -42,6 +42,7 @@ fn encode(codec: &ShardCodec, mut files: ShardFiles) -> Result<Status> {
             files.name(0)
         );
     }
+    files.check_order(data)?;
     let (parity, mut progress) = (Vec::from_iter(data..files.lens.len()), Progress::of_bytes(Some(len)));
     files.replace(&parity, files.pieces(len, &[]), |files, piece| {
         files.read(piece, &parity)?;
@@ -93,7 +94,7 @@ fn survey(codec: &ShardCodec, files: &mut ShardFiles, len: u64, trust: &Trust) -
         files.read(&piece, &missing)?;
         let report = codec.locate(&files.buffers, &missing)?;
         let absolute = |bytes: Range<usize>| piece.start + bytes.start as u64..piece.start + bytes.end as u64;
-        findings.unexplained = findings.unexplained.or(report.unexplained().map(absolute));
+        findings.unexplained = findings.unexplained.or(report.first_unexplained().map(absolute));
         findings.is_unchecked |= report.spare_parity() == 0;
         for damage in report.damage() {
             let (ranges, bytes) =
@@ -178,6 +179,9 @@ fn inspect(codec: &ShardCodec, mut files: ShardFiles, repair: bool) -> Result<St
             bytes.start,
             bytes.end - 1
         );
+        if bytes.start == 0 {
+            say!("if the shards should be sound, check the matrix and the order of the files");
+        }
         return Ok(Status::DamageRemains);
     }
     if findings.is_unchecked {

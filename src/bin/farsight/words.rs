@@ -19,9 +19,11 @@ const MOST_CHUNK_BYTES: usize = 4 << 20;
 pub fn copy_all(input: &mut Input, output: &mut impl Write) -> Result<()> {
     let mut buffer = vec![0; CHUNK_BYTES];
     loop {
-        match input.read_chunk(&mut buffer)? {
-            [] => return Ok(()),
-            chunk => output.write_all(chunk)?,
+        match input.read_some(&mut buffer)? {
+            0 => return Ok(()),
+            CHUNK_BYTES => output.write_all(&buffer)?,
+            // A live feed is not kept waiting for more.
+            count => output.write_all(&buffer[..count]).and_then(|()| output.flush())?,
         }
     }
 }
@@ -35,24 +37,25 @@ pub fn encode(args: Encode, kernel: Kernel) -> Result<Status> {
     Ok(Status::Well)
 }
 
-/// Calls `work` on each chunk of whole frames with its offset, and last on any shorter tail. So a
-/// bad tail is refused only after all before it is done. Returns the input's length.
+/// Calls `work` on up to so many whole frames at a time, with their offset, and last on any shorter
+/// tail. A live feed is not kept waiting for more. Returns the input's length.
 pub fn for_each_chunk(
     input: &mut Input,
     frame_len: usize,
     frames: usize,
     mut work: impl FnMut(&mut [u8], u64) -> Result<()>,
 ) -> Result<u64> {
-    let (mut buffer, mut offset) = (vec![0; frames * frame_len], 0);
+    let (mut buffer, mut filled, mut offset) = (vec![0; frames * frame_len], 0, 0);
     loop {
-        let chunk = input.read_chunk(&mut buffer)?;
-        let is_last = chunk.len() < frames * frame_len;
-        let parts: [&mut [u8]; 2] = chunk.split_at_mut(chunk.len() - chunk.len() % frame_len).into();
-        for part in parts.into_iter().filter(|part| !part.is_empty()) {
-            work(part, offset)?;
-            offset += part.len() as u64;
+        let count = input.read_some(&mut buffer[filled..])?;
+        filled += count;
+        let ready = if count == 0 { filled } else { filled - filled % frame_len };
+        if ready > 0 {
+            work(&mut buffer[..ready], offset)?;
+            buffer.copy_within(ready..filled, 0);
+            (filled, offset) = (filled - ready, offset + ready as u64);
         }
-        if is_last {
+        if count == 0 {
             return Ok(offset);
         }
     }
@@ -113,7 +116,7 @@ fn write_report(lines: &mut impl Write, first_word: u64, report: &Report) -> Res
         };
         writeln!(lines, "{ending}")?;
     }
-    Ok(())
+    Ok(lines.flush()?)
 }
 
 /// Moves each frame's data to the front.
