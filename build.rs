@@ -22,7 +22,8 @@ fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=src/field/arithmetic.rs");
     println!("cargo::rerun-if-changed=src/field/linear.rs");
     println!("cargo::rustc-check-cfg=cfg(optimized)");
-    if env::var("OPT_LEVEL").is_ok_and(|level| level != "0") {
+    // Instrumenting the fully inlined kernels for a fuzzer takes many minutes.
+    if env::var("OPT_LEVEL").is_ok_and(|level| level != "0") && env::var_os("CARGO_CFG_FUZZING").is_none() {
         println!("cargo::rustc-cfg=optimized");
     }
     let fields = WORKING_POLYNOMIALS.map(field).join(",\n");
