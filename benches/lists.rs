@@ -33,6 +33,9 @@ fn barbier(title: &str, solver: Solver, forms: &[(&str, Reencoding)]) {
     header(title, &[&["code"], &names[..]].concat());
     for (m, eighths) in (4..=8).flat_map(|m| (4..8).map(move |eighths| (m, eighths))) {
         let (n, k) = ((1 << m) - 1, eighths << (m - 3));
+        if n - k < 2 {
+            continue;
+        }
         let workload = |&algorithm: &Algorithm| {
             Workload::new(
                 Codec::builder(code(m, n, k)).algorithm(algorithm).build().unwrap(),

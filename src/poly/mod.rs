@@ -1,9 +1,9 @@
 //! Polynomials over a working field, the row operations under them, and the additive FFT.
 
-mod division;
 pub mod fft;
 pub mod matrix;
 mod rows;
+mod stepwise;
 mod univariate;
 
 pub use rows::{combine, first_nonzero, rows_as_bytes, rows_as_bytes_mut};

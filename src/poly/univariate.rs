@@ -95,53 +95,6 @@ impl Ring {
         }
         powers
     }
-
-    /// The product of x - root.
-    pub fn vanishing(self, roots: &[u8]) -> Poly {
-        if roots.len() > 8 {
-            let (low, high) = roots.split_at(roots.len() / 2);
-            return self.product(&self.vanishing(low), &self.vanishing(high));
-        }
-        let mut product = vec![0; roots.len() + 1];
-        product[0] = 1;
-        for (degree, &root) in roots.iter().enumerate() {
-            for i in (0..=degree).rev() {
-                product[i + 1] ^= product[i];
-                product[i] = self.gf.mul(product[i], root);
-            }
-        }
-        Poly(product)
-    }
-
-    /// The polynomial of least degree through the points, and the one that vanishes at every x.
-    pub fn interpolate(self, xs: &[u8], ys: &[u8]) -> (Poly, Poly) {
-        let vanishing = self.vanishing(xs);
-        let slopes = self.evaluate(&vanishing.hasse_derivative(1));
-        let residues: Vec<u8> = xs.iter().zip(ys).map(|(&x, &y)| self.gf.div(y, slopes.at(x))).collect();
-        (self.sum_of_fractions(xs, &residues).0, vanishing)
-    }
-
-    /// The numerator and the denominator of the sum of `residue / (X - x)`.
-    fn sum_of_fractions(self, xs: &[u8], residues: &[u8]) -> (Poly, Poly) {
-        if xs.len() <= 8 {
-            let denominator = self.vanishing(xs);
-            let mut numerator = vec![0; xs.len()];
-            for (&x, &residue) in xs.iter().zip(residues) {
-                let mut quotient = 0;
-                for i in (0..xs.len()).rev() {
-                    quotient = self.gf.mul(quotient, x) ^ denominator[i + 1];
-                    numerator[i] ^= self.gf.mul(quotient, residue);
-                }
-            }
-            return (Poly::new(numerator), denominator);
-        }
-        let half = xs.len() / 2;
-        let low = self.sum_of_fractions(&xs[..half], &residues[..half]);
-        let high = self.sum_of_fractions(&xs[half..], &residues[half..]);
-        let mut numerator = self.product(&low.0, &high.1);
-        numerator.add_product(self, &high.0, &low.1);
-        (numerator, self.product(&low.1, &high.1))
-    }
 }
 
 #[cfg(test)]

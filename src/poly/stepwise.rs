@@ -1,4 +1,5 @@
-//! Long division and the Euclidean algorithm, each in one call of the kernel.
+//! Algorithms of many short row operations, each done in one call of the kernel: interpolation,
+//! long division and the Euclidean algorithm.
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -40,6 +41,17 @@ impl Framed {
         self.len = self.len.max(other.len + shift);
     }
 
+    /// Multiplies by x - root.
+    #[inline(always)]
+    fn add_root<S: Simd>(&mut self, s: S, gf: &'static Gf, root: u8) {
+        let root = s.scalings(gf)[usize::from(root)];
+        self.len += 1;
+        for block in (1..self.len.div_ceil(LANES) + 1).rev() {
+            let shifted = s.load_at(rows_as_bytes(&self.rows), block * LANES - 1);
+            (shifted + s.map(s.load(&self.rows[block]), &root)).store(&mut self.rows[block].0);
+        }
+    }
+
     /// As [`Poly::cancel_leading`], and returns the multiple as its coefficient and its exponent.
     #[inline(always)]
     fn cancel_leading<S: Simd>(&mut self, s: S, gf: &'static Gf, divisor: &Self) -> (u8, usize) {
@@ -68,6 +80,30 @@ impl<T> EuclidRow<T> {
 }
 
 impl Ring {
+    /// The product of x - root.
+    pub fn vanishing(self, roots: &[u8]) -> Poly {
+        let mut product = Framed::new(&[1], roots.len() + 1);
+        dispatch!(self.kernel, |s| for &root in roots {
+            product.add_root(s, self.gf, root);
+        });
+        product.to_poly()
+    }
+
+    /// The polynomial of least degree through the points, and the one that vanishes at every x.
+    /// Their quotient is a sum of fractions, one for each point.
+    pub fn interpolate(self, xs: &[u8], ys: &[u8]) -> (Poly, Poly) {
+        let vanishing = self.vanishing(xs);
+        let slopes = self.evaluate(&vanishing.hasse_derivative(1));
+        let (mut numerator, mut denominator) =
+            (Framed::new(&[], xs.len() + 1), Framed::new(&[1], xs.len() + 1));
+        dispatch!(self.kernel, |s| for (&x, &y) in xs.iter().zip(ys) {
+            numerator.add_root(s, self.gf, x);
+            numerator.add_scaled(s, self.gf, &denominator, (self.gf.div(y, slopes.at(x)), 0));
+            denominator.add_root(s, self.gf, x);
+        });
+        (numerator.to_poly(), vanishing)
+    }
+
     /// The quotient and the remainder. The divisor must not be zero.
     pub fn divide(self, dividend: &Poly, divisor: &Poly) -> (Poly, Poly) {
         let mut quotient = vec![0; (dividend.len() + 1).saturating_sub(divisor.len())];
