@@ -39,6 +39,7 @@ impl ByteTable {
 /// GF(256) needs three terms. Its elements are a0·Y + a1·Y^16 over GF(16), where Y + Y^16 = 1, and
 /// the terms are a0, a1 and a0 + a1 (Karatsuba). A smaller field takes the residues modulo the three
 /// irreducible quartics, and the coefficient of x^6: 13 bits, which fix a product of degree 12.
+#[allow(dead_code, reason = "some targets have no kernel that shuffles")]
 pub struct Residues {
     pub terms: [Nibbles; 4],
     pub antilogs: [[u8; 16]; 4],
@@ -66,6 +67,7 @@ pub struct Gf {
     pub quadratic_root: Maps,
     /// x^j for every x: `size` rows, one for each j, for each 64 values of x in turn.
     pub powers: &'static [Row],
+    #[allow(dead_code, reason = "some targets have no kernel that shuffles")]
     pub residues: Residues,
     /// Three matrices that let GFNI multiply in a smaller field, by the Chinese remainder theorem:
     /// a·b = M1(a ⊗ b) + M2(M0(a) ⊗ M0(b)), where ⊗ is the product modulo 0x11b.
