@@ -8,7 +8,7 @@ use crate::parallel::{self, Part};
 use crate::simd::lanes_of;
 
 /// From this depth on, the words of one frame fill enough lanes as they lie. Below it, each lane
-/// takes a whole frame.
+/// takes a whole frame, if there are enough frames.
 const DEEP: usize = LANES / 2;
 /// Long enough to gather a group of damaged words at 1%, and short enough to stay in the cache.
 const TILE_BYTES: usize = 1 << 20;
@@ -92,7 +92,7 @@ impl Slab {
         self.first + lane * self.groups + group
     }
 
-    /// The word in each lane of a group.
+    /// [`word`](Self::word) for every lane, by a running sum: baseline x86 vectorises the product badly.
     pub fn group_words(self, group: usize, words: &mut [usize; LANES]) {
         let mut word = self.first + group;
         words.fill_with(|| {

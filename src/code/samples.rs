@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::field::ByteTable;
+use crate::simd::lanes_of;
 
 /// Noisy values `ys`, at the distinct points `xs`, of a polynomial of degree below `dimension`.
 #[derive(Clone, Debug)]
@@ -56,15 +57,7 @@ impl Set {
 
     /// Ascending.
     pub fn iter(self) -> impl Iterator<Item = u8> {
-        let (mut blocks, mut block) = (self.0, 0);
-        core::iter::from_fn(move || {
-            while *blocks.get(block)? == 0 {
-                block += 1;
-            }
-            let bit = blocks[block].trailing_zeros() as usize;
-            blocks[block] &= blocks[block] - 1;
-            Some((64 * block + bit) as u8)
-        })
+        (0..4).flat_map(move |block| lanes_of(self.0[block]).map(move |bit| (64 * block + bit) as u8))
     }
 }
 

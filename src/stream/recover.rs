@@ -82,8 +82,8 @@ impl<R: Read> RecoverReader<R> {
         }
     }
 
-    /// The bytes of data, parity and headers that have been corrected so far. If it is not zero, the stored
-    /// copy is worth writing anew.
+    /// The bytes of data, parity and headers that have been corrected so far. If it is not zero,
+    /// the stored copy is worth writing anew.
     pub fn repaired_bytes(&self) -> u64 {
         self.repaired
     }

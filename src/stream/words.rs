@@ -140,8 +140,8 @@ impl<W: Write> fmt::Debug for EncodeWriter<W> {
 
 /// Reads words, corrects them, and gives their data. See [`EncodeWriter`] for an example.
 ///
-/// By default it waits for about 1 MiB before it decodes, or one frame if that is more. A frame with a failed word gives no
-/// data, but one [`StreamError::Lost`]; reading on continues with the next frame.
+/// By default it waits for about 1 MiB before it decodes, or one frame if that is more. A frame with a
+/// failed word gives no data, but one [`StreamError::Lost`]; reading on continues with the next frame.
 pub struct DecodeReader<R> {
     inner: R,
     codec: Codec,

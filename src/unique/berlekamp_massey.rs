@@ -55,15 +55,12 @@ impl WordCodec {
     /// The way to the codeword with at most `radius` errors outside the erased positions.
     /// `2·radius + erasures` must not exceed n - k.
     pub fn correct(&self, syndromes: &Symbols, erased: &Set, radius: usize) -> Option<Correction> {
-        let (parity, mut found) = (self.code.parity_len(), Some(Correction::new()));
-
-        if let Some(correction) = &mut found
-            && !self.are_zero(syndromes)
-        {
-            let syndromes = &rows_as_bytes(syndromes)[..parity];
-            dispatch!(self.code.ring.kernel, |s| self.solve(s, syndromes, erased, radius, correction))?;
+        let mut correction = Correction::new();
+        if !self.are_zero(syndromes) {
+            let syndromes = &rows_as_bytes(syndromes)[..self.code.parity_len()];
+            dispatch!(self.code.ring.kernel, |s| self.solve(s, syndromes, erased, radius, &mut correction))?;
         }
-        found
+        Some(correction)
     }
 
     #[inline(always)]

@@ -52,9 +52,7 @@ impl ShardFiles {
     pub fn check_order(&self, data_shards: usize) -> Result<()> {
         let numbered = |shard: usize| {
             let path = self.paths[shard].to_string_lossy();
-            let parts = path.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-            let words: Vec<&[u8]> = parts.filter(|part| !part[0].is_ascii_digit()).collect();
-            (words.concat(), path.len())
+            (path.replace(|c: char| c.is_ascii_digit(), ""), path.len())
         };
         let is_after = |data: usize, parity: usize| {
             let ((data_words, data_len), (parity_words, parity_len)) = (numbered(data), numbered(parity));
