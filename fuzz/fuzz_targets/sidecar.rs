@@ -10,14 +10,20 @@ use farsight_fuzz::{Steered, damage};
 use rand::{Rng, RngExt};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
-/// Changes a field of the first header or a byte of the first table sector, and makes that valid again.
+/// Changes a field of the header or a byte of the first table sector, and makes that valid again.
 fn forge(stored: &mut [u8], rng: &mut impl Rng) {
     let (header, table) = stored[..1024].split_at_mut(512);
     if rng.random() {
-        header[rng.random_range(8..74)] = rng.random();
-        let checksum = xxh3_64(&header[..173]).to_le_bytes();
-        header[173..181].copy_from_slice(&checksum);
-        Codec::new(Code::new(255, 181).unwrap()).encode(&mut header[..255]).unwrap();
+        header[rng.random_range(8..76)] = rng.random();
+        let checksum = xxh3_64(&header[..175]).to_le_bytes();
+        header[175..183].copy_from_slice(&checksum);
+        Codec::new(Code::new(255, 183).unwrap()).encode(&mut header[..255]).unwrap();
+        // The other copies would outvote it.
+        let word = header[..255].to_vec();
+        stored
+            .chunks_mut(256)
+            .filter(|half| half.starts_with(&word[..8]))
+            .for_each(|half| half[..255].copy_from_slice(&word));
     } else {
         table[rng.random_range(0..508)] = rng.random();
         let seal = xxh3_64_with_seed(&table[..508], 0).to_le_bytes();

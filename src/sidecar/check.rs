@@ -10,10 +10,11 @@ use std::time::SystemTime;
 use super::create;
 use super::error::SidecarError;
 use super::examine::{Settings, examine};
-use super::header::{Header, stored_name};
+use super::header::stored_name;
 use super::protection::Protection;
 use super::report::SidecarReport;
 use super::source::{Source, check_empty};
+use super::survey::Survey;
 use crate::simd::Kernel;
 use crate::stream::Erasures;
 
@@ -27,24 +28,23 @@ pub struct Sidecar<'a, S> {
 }
 
 impl<'a, S: Read + Seek + Send> Sidecar<'a, S> {
-    /// Finds a copy of the header.
+    /// Reads the headers. If any is damaged, that takes a pass over the sidecar.
     ///
     /// # Errors
     /// There is none, it is of a later version, or the input cannot seek.
     pub fn open(mut input: S) -> io::Result<Self> {
-        let header = Header::find(&mut Source::new(&mut input)?)?;
+        let survey = Survey::new(&mut Source::new(&mut input)?)?;
         let (erasures, kernel, progress) = (Erasures::default(), Kernel::default(), Box::new(|_, _| ()));
-        Ok(Self { input, settings: Settings { header, is_renamed: false, erasures, kernel, progress } })
+        Ok(Self { input, settings: Settings { survey, is_renamed: None, erasures, kernel, progress } })
     }
 
-    /// The name that the file has now. If another was recorded, and most of the original is not in the file,
-    /// the sidecar is taken as [foreign](SidecarReport::is_foreign).
+    /// The name that the file has now, which guards against a [foreign](SidecarReport::is_foreign) sidecar.
     ///
-    /// A small file's sidecar holds all of it. Without this, it would turn any file into that one.
+    /// A small file's sidecar holds all of it, and would turn any file into that one. With this, a file
+    /// that lacks most of the original is refused if it has another name, or is far longer.
     #[must_use]
     pub fn for_name(mut self, name: &str) -> Self {
-        let recorded = &self.settings.header.name;
-        self.settings.is_renamed = !recorded.is_empty() && *recorded != stored_name(name);
+        self.settings.is_renamed = Some(self.name().is_some() && !self.has_name(name));
         self
     }
 
@@ -73,17 +73,27 @@ impl<'a, S: Read + Seek + Send> Sidecar<'a, S> {
 
     /// What the file survives while both are intact.
     pub fn protection(&self) -> Protection {
-        Protection(self.settings.header.layout)
+        Protection(self.settings.survey.header.layout)
     }
 
     /// The end of the name that was recorded, if any was.
     pub fn name(&self) -> Option<Cow<'_, str>> {
-        Some(String::from_utf8_lossy(&self.settings.header.name)).filter(|name| !name.is_empty())
+        Some(String::from_utf8_lossy(&self.settings.survey.header.name)).filter(|name| !name.is_empty())
+    }
+
+    /// Whether this is the name that was recorded.
+    pub fn has_name(&self, name: &str) -> bool {
+        self.settings.survey.header.name == stored_name(name).as_bytes()
+    }
+
+    /// The [overhead](super::SidecarBuilder::overhead) that it was made with, in percent.
+    pub fn overhead(&self) -> f64 {
+        (f64::from(self.settings.survey.header.overhead) / 100.0).clamp(2.0, 100.0)
     }
 
     /// The time of change that was recorded, if any was.
     pub fn modified(&self) -> Option<SystemTime> {
-        self.settings.header.modified()
+        self.settings.survey.header.modified()
     }
 
     /// Finds the damage in both, and repairs it in memory to see whether that gives the recorded hash.
@@ -118,7 +128,7 @@ impl<'a, S: Read + Seek + Send> Sidecar<'a, S> {
         mut original: impl Read + Seek + Send,
         mut output: impl Write + Seek + Send,
     ) -> io::Result<()> {
-        let (original, Settings { header, kernel, progress, .. }) =
+        let (original, Settings { survey: Survey { header, .. }, kernel, progress, .. }) =
             (Source::new(&mut original)?, &mut self.settings);
         if original.len != header.layout.file_len {
             return Err(SidecarError::OtherFile.into());
@@ -129,6 +139,6 @@ impl<'a, S: Read + Seek + Send> Sidecar<'a, S> {
 
 impl<S> fmt::Debug for Sidecar<'_, S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Sidecar").field("layout", &self.settings.header.layout).finish_non_exhaustive()
+        f.debug_struct("Sidecar").field("layout", &self.settings.survey.header.layout).finish_non_exhaustive()
     }
 }

@@ -4,18 +4,18 @@ use std::boxed::Box;
 use std::fmt;
 use std::io::{self, Read, Seek, Write};
 use std::ops::ControlFlow;
-use std::string::ToString;
+use std::string::{String, ToString};
 use std::sync::Mutex;
 use std::time::SystemTime;
 use std::vec::Vec;
 
+use super::anchors::choose_anchors;
 use super::band::{Band, Codecs};
 use super::error::SidecarError;
 use super::header::{Header, stored_name, stored_time};
 use super::layout::{Layout, SECTOR, Slot};
 use super::pass::{self, Hashing, Passes, Progress};
 use super::protection::Protection;
-use super::shifts::anchor_of;
 use super::source::{Output, Sink, Source, check_empty, lock};
 use super::table::{Sector, Table, checksum};
 use crate::simd::Kernel;
@@ -24,7 +24,7 @@ use crate::simd::Kernel;
 #[must_use]
 pub struct SidecarBuilder<'a> {
     percent: f64,
-    name: Vec<u8>,
+    name: String,
     modified: Option<SystemTime>,
     kernel: Kernel,
     progress: Progress<'a>,
@@ -34,7 +34,7 @@ impl Default for SidecarBuilder<'_> {
     fn default() -> Self {
         Self {
             percent: 15.0,
-            name: Vec::new(),
+            name: String::new(),
             modified: None,
             kernel: Kernel::default(),
             progress: Box::new(|_, _| ()),
@@ -55,7 +55,7 @@ impl<'a> SidecarBuilder<'a> {
 
     /// Records the last 100 bytes of the file's name, for [`Sidecar::for_name`](super::Sidecar::for_name).
     pub fn name(self, name: &str) -> Self {
-        Self { name: stored_name(name), ..self }
+        Self { name: stored_name(name).into(), ..self }
     }
 
     /// Records when the file was last changed, so that an edit can be told from damage.
@@ -99,7 +99,8 @@ impl<'a> SidecarBuilder<'a> {
         let header = Header {
             layout: protection.0,
             digest: [0; 32],
-            name: self.name,
+            name: self.name.into(),
+            overhead: (100.0 * self.percent).round() as u16,
             modified: stored_time(self.modified),
         };
         write(header, false, file, &mut output, self.kernel, &mut self.progress).map(|()| protection)
@@ -117,7 +118,7 @@ fn encode(band: &mut Band, codecs: &Codecs) -> io::Result<Vec<Sector>> {
     band.encode(codecs)?;
     let (layout, mut checksums) = (band.layout, Vec::with_capacity(band.layout.rows() * band.groups()));
     (0..layout.rows()).for_each(|row| checksums.extend(band.row(row).chunks(SECTOR).map(checksum)));
-    let anchors = (0..layout.data_rows).map(|row| anchor_of(band.data(row))).collect();
+    let anchors = choose_anchors(band, &checksums);
     Table { checksums, anchors, shared: band.shared_rows(codecs)? }
         .to_sectors(codecs.table(&layout, band.number), band.number)
 }
@@ -156,7 +157,7 @@ pub fn write(
     header.digest = digest
         .filter(|digest| !is_digest_known || *digest == header.digest)
         .ok_or(SidecarError::OtherFile)?;
-    let (sector, mut sink) = (header.to_sector(), lock(&sink));
-    layout.header_offsets().try_for_each(|offset| sink.write(offset, &sector))?;
+    let mut sink = lock(&sink);
+    header.copies().try_for_each(|(offset, sector)| sink.write(offset, &sector))?;
     sink.flush()
 }

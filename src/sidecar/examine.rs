@@ -8,6 +8,7 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::vec::Vec;
 
+use super::anchors::{self, anchors};
 use super::band::{Band, Codecs};
 use super::gather::{Inputs, Stored};
 use super::header::Header;
@@ -15,8 +16,9 @@ use super::layout::{Layout, SECTOR};
 use super::pass::{Hashing, Passes, Progress};
 use super::report::{Marks, SidecarReport};
 use super::restore::{Restored, restore};
-use super::shifts::{Shifts, anchors};
+use super::shifts::Shifts;
 use super::source::{Input, Output, Sink, Source, lock};
+use super::survey::Survey;
 use crate::shards::Health;
 use crate::simd::Kernel;
 use crate::stream::Erasures;
@@ -24,12 +26,16 @@ use crate::stream::Erasures;
 /// The bands whose anchors are searched for. More would only take memory.
 const ANCHOR_BANDS: u64 = 64;
 
+/// A file that has grown by more than this, beyond doubling, has not just been overwritten.
+const FAR_LONGER: u64 = 32 << 10;
+
 pub trait Target: Input + Output {}
 impl<T: Input + Output> Target for T {}
 
 pub struct Settings<'a> {
-    pub header: Header,
-    pub is_renamed: bool,
+    pub survey: Survey,
+    /// Unknown if no name was given.
+    pub is_renamed: Option<bool>,
     pub erasures: Erasures,
     pub kernel: Kernel,
     pub progress: Progress<'a>,
@@ -69,6 +75,7 @@ enum Goal<'a, 'b> {
 
 struct Examination<'a, 'b, 'c> {
     header: &'a Header,
+    sidecar_shifts: &'a Shifts,
     erasures: &'a Erasures,
     passes: Passes<'a, 'c>,
     layout: Layout,
@@ -89,6 +96,7 @@ impl Examination<'_, '_, '_> {
         let inputs = Inputs {
             file: &self.file,
             sidecar: &self.sidecar,
+            sidecar_shifts: self.sidecar_shifts,
             codecs: &self.codecs,
             shifts,
             erasures: self.erasures,
@@ -137,10 +145,10 @@ impl Examination<'_, '_, '_> {
     fn search(&mut self) -> io::Result<Shifts> {
         let (layout, mut all) = (&self.layout, Vec::new());
         for band in (0..layout.bands()).step_by(layout.bands().div_ceil(ANCHOR_BANDS) as usize) {
-            let table = Stored::read(&self.sidecar, layout, &self.codecs, band)?.table;
+            let table = Stored::read(&self.sidecar, self.sidecar_shifts, layout, &self.codecs, band)?.table;
             table.iter().for_each(|table| all.extend(anchors(layout, band, table)));
         }
-        Shifts::search(&mut lock(&self.file), layout.file_len, all, self.passes.progress)
+        anchors::search(&mut lock(&self.file), layout.file_len, all, self.passes.progress)
     }
 
     fn find(&mut self, mut output: Option<&mut (dyn Target + '_)>) -> io::Result<Findings> {
@@ -151,7 +159,7 @@ impl Examination<'_, '_, '_> {
             findings.damage.mark(len..original_len);
             return Ok(findings);
         }
-        let unshifted = Shifts::of_ends(original_len, len);
+        let unshifted = Shifts::new(original_len, len, []);
         let mut plain = None;
         if len == original_len {
             if output.is_some() {
@@ -178,16 +186,6 @@ impl Examination<'_, '_, '_> {
             _ => self.attempt(&shifts, output.map(|output| output as _)),
         }
     }
-
-    fn has_intact_headers(&self) -> io::Result<bool> {
-        let (expected, mut sidecar, mut sector) = (self.header.to_sector(), lock(&self.sidecar), [0; SECTOR]);
-        let mut is_intact = sidecar.len == self.layout.sidecar_len();
-        for offset in self.layout.header_offsets() {
-            sidecar.read(offset, 0, &mut sector)?;
-            is_intact &= sector[..] == expected;
-        }
-        Ok(is_intact)
-    }
 }
 
 pub fn examine(
@@ -196,20 +194,36 @@ pub fn examine(
     sidecar: &mut dyn Input,
     output: Option<&mut dyn Target>,
 ) -> io::Result<SidecarReport> {
-    let Settings { header, is_renamed, erasures, kernel, progress } = settings;
+    let Settings {
+        survey: Survey { header, shifts: sidecar_shifts, is_intact },
+        is_renamed,
+        erasures,
+        kernel,
+        progress,
+    } = settings;
     let (layout, has_output) = (header.layout, output.is_some());
     let (codecs, file, sidecar) = (Codecs::new(&layout, *kernel)?, Source::new(file)?, Source::new(sidecar)?);
-    let (is_resized, passes) = (file.len != layout.file_len, Passes::new(layout, progress));
-    let mut examination =
-        Examination { header, erasures, passes, layout, codecs, file: file.into(), sidecar: sidecar.into() };
+    let (len, passes) = (file.len, Passes::new(layout, progress));
+    let mut examination = Examination {
+        header,
+        sidecar_shifts,
+        erasures,
+        passes,
+        layout,
+        codecs,
+        file: file.into(),
+        sidecar: sidecar.into(),
+    };
     let Findings { damage, restored, is_sidecar_damaged, moved_len, unreadable_len, is_confirmed } =
         examination.find(output)?;
 
-    let is_file_damaged = !is_confirmed || is_resized || moved_len > 0 || !damage.is_empty();
-    let is_sidecar_damaged = is_sidecar_damaged || !examination.has_intact_headers()?;
+    let is_file_damaged = !is_confirmed || len != layout.file_len || moved_len > 0 || !damage.is_empty();
+    let is_sidecar_damaged = is_sidecar_damaged || !*is_intact;
     let is_mostly_there = 2 * restored.supplied > restored.telling;
     let shares_nothing = !is_confirmed && restored.supplied == 0 && restored.telling > 0;
-    let is_foreign = is_file_damaged && (*is_renamed && !is_mostly_there || shares_nothing);
+    let is_suspicious =
+        is_renamed.is_some_and(|is_renamed| is_renamed || len > 2 * layout.file_len + FAR_LONGER);
+    let is_foreign = is_file_damaged && (is_suspicious && !is_mostly_there || shares_nothing);
     let health = match (is_confirmed && !is_foreign, is_file_damaged) {
         (false, _) => Health::BeyondRepair,
         (true, true) if has_output => Health::Repaired,

@@ -11,7 +11,7 @@ use super::group::State;
 use super::layout::{Layout, SECTOR, Slot};
 use super::shifts::Shifts;
 use super::source::{Gaps, Source, lock};
-use super::table::{Table, checksum, is_sealed};
+use super::table::{self, Table, checksum, is_sealed};
 use crate::stream::Erasures;
 
 fn bytes_of(sector: usize) -> Range<usize> {
@@ -20,7 +20,7 @@ fn bytes_of(sector: usize) -> Range<usize> {
 
 /// What a sidecar holds for one band.
 pub struct Stored {
-    /// The pieces from the sidecar's start, and if its length has changed, also from its end.
+    /// Each piece at its likeliest shift, and where the sidecar has slipped also at the next.
     readings: Vec<Vec<(Vec<u8>, Gaps)>>,
     pub table: Option<Table>,
     is_table_intact: bool,
@@ -29,32 +29,41 @@ pub struct Stored {
 impl Stored {
     pub fn read(
         sidecar: &Mutex<Source<'_>>,
+        shifts: &Shifts,
         layout: &Layout,
         codecs: &Codecs,
         band: u64,
     ) -> io::Result<Self> {
         let mut source = lock(sidecar);
-        let shifts = Shifts::of_ends(layout.sidecar_len(), source.len).near(0..0);
-        let mut piece = |row: usize, shift: i64| {
-            let mut bytes = vec![0; layout.piece(row, band).len() * SECTOR];
-            source.read(layout.piece_offset(row, band), shift, &mut bytes).map(|gaps| (bytes, gaps))
-        };
-        let reading = |shift: i64| (0..layout.parity_rows).map(|row| piece(row, shift)).collect();
-        let readings: Vec<Vec<(Vec<u8>, Gaps)>> =
-            shifts.into_iter().map(reading).collect::<io::Result<_>>()?;
+        let mut readings = Vec::new();
+        for row in 0..layout.parity_rows {
+            let (offset, len) = (layout.piece_offset(row, band), layout.piece(row, band).len() * SECTOR);
+            let read = |shift: i64| {
+                let mut bytes = vec![0; len];
+                source.read(offset, shift, &mut bytes).map(|gaps| (bytes, gaps))
+            };
+            readings.push(
+                shifts
+                    .near(offset..offset + len as u64)
+                    .into_iter()
+                    .take(2)
+                    .map(read)
+                    .collect::<io::Result<Vec<_>>>()?,
+            );
+        }
         drop(source);
 
-        let (mut sectors, mut is_table_intact) = (vec![[0; SECTOR]; layout.table_sectors(band).1], true);
-        for row in 0..layout.parity_rows {
+        let mut sectors = vec![[0; SECTOR]; layout.table_sectors(band).1];
+        for (row, readings) in readings.iter().enumerate() {
             for (place, slot) in layout.piece(row, band).enumerate() {
                 let Slot::Table { index } = slot else { continue };
-                let candidate = |reading: usize| &readings[reading][row].0[bytes_of(place)];
+                let candidate = |reading: usize| &readings[reading].0[bytes_of(place)];
                 let sound = (0..readings.len()).find(|&reading| is_sealed(candidate(reading), band, index));
                 sectors[index].copy_from_slice(candidate(sound.unwrap_or(0)));
-                is_table_intact &= sound == Some(0);
             }
         }
-        let table = Table::from_sectors(codecs.table(layout, band), layout, band, sectors)?;
+        let (content, is_table_intact) = table::recover(codecs.table(layout, band), band, sectors)?;
+        let table = content.map(|content| Table::parse(layout, band, &content));
         Ok(Self { readings, table, is_table_intact })
     }
 }
@@ -74,6 +83,7 @@ pub struct Gathered {
 pub struct Inputs<'a, 'b> {
     pub file: &'a Mutex<Source<'b>>,
     pub sidecar: &'a Mutex<Source<'b>>,
+    pub sidecar_shifts: &'a Shifts,
     pub codecs: &'a Codecs,
     pub shifts: &'a Shifts,
     pub erasures: &'a Erasures,
@@ -96,25 +106,25 @@ impl Inputs<'_, '_> {
     pub fn gather(&self, band: &mut Band, gaps: &[Gaps]) -> io::Result<Gathered> {
         let layout = band.layout;
         let Stored { readings, table, is_table_intact } =
-            Stored::read(self.sidecar, &layout, self.codecs, band.number)?;
+            Stored::read(self.sidecar, self.sidecar_shifts, &layout, self.codecs, band.number)?;
         let mut found = Gathered {
             table,
             states: vec![vec![State::Sound; layout.rows()]; band.groups()],
             damage: Vec::new(),
             is_sidecar_damaged: !is_table_intact
-                || readings[0].iter().any(|piece| piece.1.unreadable_len() > 0),
+                || readings.iter().any(|piece| piece[0].1.unreadable_len() > 0),
             moved_len: 0,
-            unreadable_len: readings[0]
+            unreadable_len: readings
                 .iter()
-                .map(|piece| &piece.1)
+                .map(|piece| &piece[0].1)
                 .chain(gaps)
                 .map(Gaps::unreadable_len)
                 .sum(),
         };
-        for row in 0..layout.parity_rows {
+        for (row, readings) in readings.iter().enumerate() {
             for (place, slot) in layout.piece(row, band.number).enumerate() {
                 let Slot::Parity { group } = slot else { continue };
-                let candidate = |reading: usize| &readings[reading][row].0[bytes_of(place)];
+                let candidate = |reading: usize| &readings[reading].0[bytes_of(place)];
                 let row_in_band = layout.data_rows + row;
                 let sound =
                     (0..readings.len()).find(|&reading| found.fits(row_in_band, group, candidate(reading)));
@@ -122,7 +132,7 @@ impl Inputs<'_, '_> {
                 found.is_sidecar_damaged |= sound != Some(0);
                 if sound.is_none() {
                     found.states[group][row_in_band] =
-                        State::of_bad(candidate(0), readings[0][row].1.touch(&bytes_of(place)));
+                        State::of_bad(candidate(0), readings[0].1.touch(&bytes_of(place)));
                 }
             }
         }
@@ -139,8 +149,8 @@ impl Inputs<'_, '_> {
         }));
         found.moved_len +=
             if shifts[0] == 0 { 0 } else { ((in_file - missing.len()) * SECTOR).min(len) as u64 };
-        for &shift in shifts[1..].iter().filter(|_| found.table.is_some()).collect::<Vec<_>>() {
-            if missing.is_empty() {
+        for &shift in &shifts[1..] {
+            if missing.is_empty() || found.table.is_none() {
                 break;
             }
             let mut other = vec![0; groups * SECTOR];

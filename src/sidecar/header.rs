@@ -1,35 +1,30 @@
 //! What a sidecar says of itself and of its file.
 
-use std::io;
 use std::time::{Duration, SystemTime};
-use std::vec;
 use std::vec::Vec;
 
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::error::SidecarError;
-use super::layout::{Layout, SECTOR};
-use super::source::Source;
+use super::layout::Layout;
 use crate::code::Code;
 use crate::codec::Codec;
 
-const MAGIC: [u8; 8] = *b"\x89FARSIDE";
+pub const MAGIC: [u8; 8] = *b"\x89FARSIDE";
 const VERSION: u8 = 1;
 const LONGEST_NAME: usize = 100;
-const FIELDS_LEN: usize = 73 + LONGEST_NAME;
-const WORD_LEN: usize = 255;
+const FIELDS_LEN: usize = 75 + LONGEST_NAME;
+pub const WORD_LEN: usize = 255;
 const NO_TIME: u32 = u32::MAX;
-/// The wrong bits with which the magic number is still worth a try.
-const MAGIC_ERRORS: u32 = 6;
-/// An input that is full of magic numbers gets no more tries.
-const MOST_TRIES: usize = 1 << 16;
 
 pub type Digest = [u8; 32];
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Header {
     pub layout: Layout,
     pub digest: Digest,
+    /// What was asked for, in hundredths of a percent.
+    pub overhead: u16,
     /// As [`stored_name`] gives it; empty if there is none.
     pub name: Vec<u8>,
     /// Seconds from 1970, and the nanoseconds after that second.
@@ -37,8 +32,8 @@ pub struct Header {
 }
 
 /// Names that differ mostly do so at their end.
-pub fn stored_name(name: &str) -> Vec<u8> {
-    name.as_bytes()[name.len().saturating_sub(LONGEST_NAME)..].to_vec()
+pub fn stored_name(name: &str) -> &str {
+    (name.len().saturating_sub(LONGEST_NAME)..).find_map(|start| name.get(start..)).unwrap_or_default()
 }
 
 pub fn stored_time(time: Option<SystemTime>) -> (i64, u32) {
@@ -50,7 +45,7 @@ pub fn stored_time(time: Option<SystemTime>) -> (i64, u32) {
     (nanoseconds.div_euclid(1_000_000_000) as i64, nanoseconds.rem_euclid(1_000_000_000) as u32)
 }
 
-fn codec() -> Codec {
+pub fn codec() -> Codec {
     Codec::new(Code::new(WORD_LEN, FIELDS_LEN + 8).expect("the lengths are those of a code"))
 }
 
@@ -62,7 +57,8 @@ impl Header {
         second?.checked_add(Duration::from_nanos(nanoseconds.into()))
     }
 
-    pub fn to_sector(&self) -> Vec<u8> {
+    /// Each copy, with its offset.
+    pub fn copies(&self) -> impl Iterator<Item = (u64, Vec<u8>)> {
         let Layout { file_len, groups, data_rows, parity_rows, shared_rows } = self.layout;
         let mut word = [
             &MAGIC[..],
@@ -72,18 +68,20 @@ impl Header {
             &file_len.to_le_bytes(),
             &groups.to_le_bytes(),
             &self.digest,
+            &self.overhead.to_le_bytes(),
             &[self.name.len() as u8],
             &self.name,
         ]
         .concat();
         word.resize(FIELDS_LEN, 0);
         word.extend(xxh3_64(&word).to_le_bytes());
-        word.resize(SECTOR / 2, 0);
-        codec().encode(&mut word[..WORD_LEN]).expect("it has the length of a word");
-        word.repeat(2)
+        word.resize(WORD_LEN, 0);
+        codec().encode(&mut word).expect("it has the length of a word");
+        let sector = move |copy: u8| [&word[..], &[2 * copy], &word, &[2 * copy + 1]].concat();
+        self.layout.header_offsets().zip((0..).map(sector))
     }
 
-    fn parse(codec: &Codec, mut word: [u8; WORD_LEN]) -> Result<Option<Self>, SidecarError> {
+    pub fn parse(codec: &Codec, mut word: [u8; WORD_LEN]) -> Result<Option<Self>, SidecarError> {
         let is_decoded = codec.decode(&mut word).is_ok_and(|outcome| outcome.is_decoded());
         let number = |offset: usize| u64::from_le_bytes(std::array::from_fn(|at| word[offset + at]));
         if !is_decoded || word[..8] != MAGIC || number(FIELDS_LEN) != xxh3_64(&word[..FIELDS_LEN]) {
@@ -93,36 +91,14 @@ impl Header {
             return Err(SidecarError::UnsupportedVersion { version: word[8] });
         }
         let [data_rows, parity_rows, shared_rows, name_len] =
-            [9, 10, 11, 72].map(|offset| usize::from(word[offset]));
+            [9, 10, 11, 74].map(|offset| usize::from(word[offset]));
         let layout = Layout { file_len: number(24), groups: number(32), data_rows, parity_rows, shared_rows };
         Ok((layout.is_valid() && name_len <= LONGEST_NAME).then(|| Self {
             layout,
             digest: std::array::from_fn(|at| word[40 + at]),
-            name: word[73..][..name_len].to_vec(),
+            overhead: number(72) as u16,
+            name: word[75..][..name_len].to_vec(),
             modified: (number(16) as i64, number(12) as u32),
         }))
-    }
-
-    /// Tries both ends, and then every offset.
-    pub fn find(source: &mut Source<'_>) -> io::Result<Self> {
-        const STEP: usize = 256 << 10;
-        let (codec, len, mut tries) = (codec(), source.len, 0);
-        let ends = [0, len.saturating_sub(SECTOR as u64)].map(|offset| (offset, SECTOR / 2 + 1));
-        for (offset, starts) in ends.into_iter().chain((0..len).step_by(STEP).map(|offset| (offset, STEP))) {
-            let mut bytes = vec![0; starts + WORD_LEN - 1];
-            source.read(offset, 0, &mut bytes)?;
-            let is_likely = |word: &&[u8; WORD_LEN]| {
-                let magic = u64::from_le_bytes(std::array::from_fn(|at| word[at]));
-                (magic ^ u64::from_le_bytes(MAGIC)).count_ones() <= MAGIC_ERRORS
-            };
-            let words = bytes.windows(WORD_LEN).filter_map(|word| word.try_into().ok());
-            for word in words.filter(is_likely).take(MOST_TRIES - tries) {
-                tries += 1;
-                if let Some(header) = Self::parse(&codec, *word)? {
-                    return Ok(header);
-                }
-            }
-        }
-        Err(SidecarError::NoHeader { len }.into())
     }
 }

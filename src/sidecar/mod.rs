@@ -23,6 +23,7 @@
 
 // The file is cut into rows, and a sector of every row is a `group`, whose columns are words. A `band`
 // of groups is the unit of work, and its `table` has their checksums. A `pass` visits every band.
+mod anchors;
 mod band;
 mod check;
 mod create;
@@ -38,6 +39,7 @@ mod report;
 mod restore;
 mod shifts;
 mod source;
+mod survey;
 mod table;
 
 pub use check::Sidecar;

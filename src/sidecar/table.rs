@@ -32,7 +32,7 @@ fn payloads(sectors: &mut [Sector]) -> Vec<&mut [u8]> {
 pub struct Table {
     /// Of each sector of the band, row by row.
     pub checksums: Vec<u32>,
-    /// For each data row; see [`shifts`](super::shifts).
+    /// For each data row; see [`anchors`](super::anchors).
     pub anchors: Vec<u32>,
     /// Row by row, a sector for each lane.
     pub shared: Vec<u8>,
@@ -56,46 +56,47 @@ impl Table {
         Ok(sectors)
     }
 
-    /// `None` if it is beyond repair.
-    pub fn from_sectors(
-        codec: &GroupCodec,
-        layout: &Layout,
-        band: u64,
-        mut sectors: Vec<Sector>,
-    ) -> io::Result<Option<Self>> {
-        let judge = |sectors: &[Sector]| {
-            let state = |(index, sector): (usize, &Sector)| match is_sealed(sector, band, index) {
-                true => State::Sound,
-                false => State::of_bad(sector, false),
-            };
-            Vec::from_iter(sectors.iter().enumerate().map(state))
-        };
-        let mut states = judge(&sectors);
-        if bad_rows(&states).len() > codec.parity_len() {
-            let columns = codec.correct_columns(&mut payloads(&mut sectors), &states)?;
-            states = judge(&sectors);
-            // The checksums are outside the code, and may have been hit too. One that fits rules out a wiped table.
-            if columns.all_decoded
-                && states.contains(&State::Sound)
-                && bad_rows(&states).len() > codec.parity_len()
-            {
-                states.fill(State::Sound);
-            }
-        }
-        match bad_rows(&states) {
-            bad if bad.len() > codec.parity_len() => return Ok(None),
-            bad if bad.is_empty() => {}
-            bad => codec.shards.rebuild_data(&mut payloads(&mut sectors), &bad).map_err(unexpected)?,
-        }
-        let (content, groups) = (payloads(&mut sectors).concat(), layout.groups_in(band));
+    pub fn parse(layout: &Layout, band: u64, content: &[u8]) -> Self {
+        let groups = layout.groups_in(band);
         let (numbers, rest) = content.split_at(4 * (layout.rows() * groups + layout.data_rows));
         let mut checksums =
             Vec::from_iter(numbers.as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes)));
         let anchors = checksums.split_off(layout.rows() * groups);
-        Ok(Some(Self {
-            checksums,
-            anchors,
-            shared: rest[..layout.shared_rows * groups.min(LANES) * SECTOR].to_vec(),
-        }))
+        Self { checksums, anchors, shared: rest[..layout.shared_rows * groups.min(LANES) * SECTOR].to_vec() }
     }
+}
+
+/// A table's content, unless it is beyond repair, and whether its sectors were intact.
+pub fn recover(
+    codec: &GroupCodec,
+    band: u64,
+    mut sectors: Vec<Sector>,
+) -> io::Result<(Option<Vec<u8>>, bool)> {
+    let judge = |sectors: &[Sector]| {
+        let state = |(index, sector): (usize, &Sector)| match is_sealed(sector, band, index) {
+            true => State::Sound,
+            false => State::of_bad(sector, false),
+        };
+        Vec::from_iter(sectors.iter().enumerate().map(state))
+    };
+    // A sector of an earlier sidecar is sealed too, and only the parity shows it up.
+    let rebuilt = |mut sectors: Vec<Sector>, bad: Vec<usize>| {
+        let (mut rows, shards) = (payloads(&mut sectors), &codec.shards);
+        let is_whole =
+            (bad.is_empty() || shards.rebuild(&mut rows, &bad).is_ok()) && shards.verify(&rows) == Ok(true);
+        is_whole.then(|| rows.concat())
+    };
+    let states = judge(&sectors);
+    if let Some(content) = rebuilt(sectors.clone(), bad_rows(&states)) {
+        return Ok((Some(content), bad_rows(&states).is_empty()));
+    }
+    let distrusted = Vec::from_iter(
+        states.iter().map(|&state| if state == State::Sound { State::Suspect } else { state }),
+    );
+    let columns = codec.correct_columns(&mut payloads(&mut sectors), &distrusted)?;
+    // The seals are outside the code, and may have been hit too. One that fits rules out a wiped table.
+    let states = judge(&sectors);
+    let bad =
+        if columns.all_decoded && states.contains(&State::Sound) { Vec::new() } else { bad_rows(&states) };
+    Ok((rebuilt(sectors, bad), false))
 }

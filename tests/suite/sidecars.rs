@@ -108,6 +108,7 @@ fn each_promised_damage_is_repaired_at_every_size() {
                 [data, parity].into_iter().for_each(|bytes| lose_sectors(bytes, size, 0.05, &mut rng))
             });
         }
+        pair.survives(|data, parity| (0..3).for_each(|_| (slip(data, &mut rng), slip(parity, &mut rng)).0));
         let lost_start = 4096.max(pair.parity.len() / 10);
         pair.survives(|data, parity| {
             [&mut data[start..][..len / 10], &mut parity[..lost_start]]
@@ -201,8 +202,20 @@ fn slips_are_found_in_regular_and_sparse_data_and_when_they_cancel() {
     let mut sparse = vec![0; len];
     sparse.chunks_mut(50_000).for_each(|chunk| rng.fill_bytes(&mut chunk[9000..20_000]));
     let counters = Vec::from_iter((0..len as u32 / 4).flat_map(u32::to_le_bytes));
-    for data in [text, sparse, counters, random_bytes(708, len / 3).repeat(3), vec![0; len], vec![0xff; len]]
-    {
+    let mut pages = random_bytes(722, len);
+    pages.chunks_exact_mut(4096).for_each(|page| page[..1024].copy_from_slice(&text[..1024]));
+    let members = Vec::from_iter((0..20).map(|member| random_bytes(member, 512 * rng.random_range(1..100))));
+    let archive = (0..).flat_map(|_| &members[rng.random_range(0..20)]).take(len).copied().collect();
+    for data in [
+        pages,
+        archive,
+        text,
+        sparse,
+        counters,
+        random_bytes(708, len / 3).repeat(3),
+        vec![0; len],
+        vec![0xff; len],
+    ] {
         let pair = Pair::new(data);
         for _ in 0..rounds(4) {
             pair.survives(|data, _| (0..12).for_each(|_| slip(data, &mut rng)));
@@ -236,10 +249,24 @@ fn a_sidecar_that_is_far_gone_still_knows_its_file_and_repairs_a_little() {
 }
 
 #[test]
+fn sectors_of_an_earlier_sidecar_are_outvoted() {
+    let (earlier, pair) =
+        (Pair::new(random_bytes(723, 2_000_000)).parity, Pair::new(random_bytes(724, 2_000_000)));
+    for stale in [0..512, 512..1024, 0..16_384] {
+        let report = pair.after(|_, parity| parity[stale.clone()].copy_from_slice(&earlier[stale.clone()]));
+        assert_eq!(report.health(), Health::Repairable);
+        pair.survives(|data, parity| {
+            (data[..200_000].fill(1), parity[stale.clone()].copy_from_slice(&earlier[stale])).0
+        });
+    }
+}
+
+#[test]
 fn a_rewritten_sidecar_is_the_same_on_every_kernel_and_needs_the_original() {
     let (data, time) = (random_bytes(712, 400_000), SystemTime::UNIX_EPOCH - Duration::new(5, 100));
-    let parity = create(SidecarBuilder::new().name(&"é".repeat(70)).modified(time).overhead(20.0), &data);
-    assert_eq!((open(&parity).name().unwrap().chars().count(), open(&parity).modified()), (50, Some(time)));
+    let parity = create(SidecarBuilder::new().name(&"文".repeat(40)).modified(time).overhead(20.0), &data);
+    assert_eq!((open(&parity).name().unwrap().chars().count(), open(&parity).modified()), (33, Some(time)));
+    assert!(open(&parity).has_name(&"文".repeat(40)) && open(&parity).overhead() == 20.0);
     for kernel in kernels() {
         let mut output = Cursor::new(Vec::new());
         open(&parity[1000..]).kernel(kernel).rewrite(Cursor::new(&data), &mut output).unwrap();

@@ -357,13 +357,14 @@ pub enum SidecarAction {
 #[derive(Args)]
 pub struct Sidecar {
     pub action: SidecarAction,
-    /// For create: a sidecar takes at most this share of its file, from 2 to 100, and 32 KiB [default: 15]
+    /// For create: a sidecar takes at most this share of its file, from 2 to 100, and 32 KiB
+    /// [default: that of its old sidecar, or 15]
     #[arg(long, value_name = "PERCENT", value_parser = percent)]
     pub overhead: Option<f64>,
     /// The ddrescue mapfile of the one FILE: what was not rescued is taken as erased
     #[arg(long, value_name = "FILE")]
     pub mapfile: Option<PathBuf>,
-    /// Replace a sidecar although its file seems damaged, or use one that was made under another name
+    /// Replace a sidecar although its file seems damaged, or use one that seems to be another file's
     #[arg(long)]
     pub force: bool,
     /// Do not keep the files that are replaced

@@ -99,6 +99,10 @@ fn creating_again_accepts_an_edit_but_not_damage() {
     folder.expect("sidecar create f --overhead 50%", 0, "it survives");
     assert!(folder.read("f.farsight").unwrap().len() > 75_000 && folder.names().len() == 3);
 
+    folder.set_modified("f", SystemTime::UNIX_EPOCH);
+    folder.expect("sidecar create f", 0, "it survives");
+    assert!(folder.read("f.farsight").unwrap().len() > 75_000);
+
     folder.write("f.farsight", b"something else");
     folder.expect("sidecar verify f", 1, "not a sidecar");
     folder.expect("sidecar create f", 1, "is in the way");
@@ -115,6 +119,8 @@ fn another_files_sidecar_is_refused_even_if_it_holds_a_whole_file() {
     assert_eq!(folder.read("g").unwrap(), b"the second");
     folder.expect("sidecar repair g --force --no-backup", 0, "");
     assert!(folder.read("g").unwrap() == b"the first file" && folder.names().len() == 4);
+    folder.write("f", &random_bytes(743, 100_000));
+    folder.expect("sidecar repair f", 1, "far longer");
 }
 
 #[test]
@@ -160,7 +166,7 @@ fn a_mapfile_is_read_and_bad_usage_is_refused() {
 fn a_sidecar_is_as_private_as_its_file_and_a_pipe_is_refused() {
     let folder = Folder::with(&[("f", b"secret")]);
     let ran = folder.shell(
-        "chmod 600 f; farsight sidecar create f && ls -l f.farsight; mkfifo p; farsight sidecar create p",
+        "farsight sidecar create f; chmod 600 f; farsight sidecar create f && ls -l f.farsight; mkfifo p; farsight sidecar create p",
     );
     assert!(
         ran.stdout.starts_with(b"-rw-------") && ran.status == 2 && ran.stderr.contains("not a regular file")

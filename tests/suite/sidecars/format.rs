@@ -1,6 +1,7 @@
 //! The format: a writer that follows `docs/sidecar-format.md` and shares no code with the library, a stored
 //! sidecar, and forged ones.
 
+use std::collections::HashMap;
 use std::io::Cursor;
 
 use farsight::Health;
@@ -53,10 +54,11 @@ fn parity_of(rows: &[&[u8]], count: usize) -> Vec<Vec<u8>> {
     parity
 }
 
-/// The sector for these 173 bytes.
-fn header(fields: &[u8]) -> Vec<u8> {
+/// A copy of the header with these 175 bytes.
+fn header(fields: &[u8], copy: usize) -> Vec<u8> {
     let data = [fields, &xxh3_64(fields).to_le_bytes()].concat();
-    [data.clone(), parity_of(&Vec::from_iter(data.chunks(1)), 74).concat(), vec![0]].concat().repeat(2)
+    let word = [data.clone(), parity_of(&Vec::from_iter(data.chunks(1)), 72).concat()].concat();
+    [&word[..], &[2 * copy as u8], &word, &[2 * copy as u8 + 1]].concat()
 }
 
 fn table(
@@ -67,11 +69,17 @@ fn table(
 ) -> Vec<Vec<u8>> {
     let (stored, shared) = rows.split_at(data_rows + parity_rows);
     let checksums = stored.iter().flat_map(|row| row.chunks(512)).map(|sector| xxh3_64(sector) as u32);
+    let mut counts = HashMap::<u32, usize>::new();
+    checksums
+        .clone()
+        .take(data_rows * rows[0].len() / 512)
+        .for_each(|sum| *counts.entry(sum).or_default() += 1);
     let anchors = in_file.iter().map(|bytes| {
-        let first = bytes
+        let telling = bytes
             .chunks_exact(512)
             .enumerate()
-            .find(|(_, sector)| sector.iter().any(|&byte| byte != sector[0]));
+            .filter(|(_, sector)| sector.iter().any(|&byte| byte != sector[0]));
+        let first = telling.min_by_key(|(_, sector)| counts[&(xxh3_64(sector) as u32)]);
         let term = |(power, &byte): (usize, &u8)| {
             0x9e37_79b1_u32.wrapping_pow(power as u32).wrapping_mul(byte.into())
         };
@@ -95,7 +103,7 @@ fn table(
     sectors.enumerate().map(seal).collect()
 }
 
-/// With no name and no time.
+/// With no name and no time, and an overhead of 15%.
 fn write(file: &[u8], fields: Fields) -> Vec<u8> {
     let Fields { data_rows, parity_rows, shared_rows, groups } = fields;
     let (mut pieces, mut hashes) = (vec![Vec::new(); parity_rows], Vec::new());
@@ -119,14 +127,21 @@ fn write(file: &[u8], fields: Fields) -> Vec<u8> {
     }
     let counts = [1, data_rows as u8, parity_rows as u8, shared_rows as u8];
     let lengths = [0, file.len() as u64, groups as u64].map(u64::to_le_bytes).concat();
-    let header = header(
-        &[b"\x89FARSIDE", &counts[..], &[0xff; 4], &lengths, blake3::hash(&hashes).as_bytes(), &[0; 101]]
-            .concat(),
-    );
-    let rows = pieces.iter().enumerate().map(|(row, pieces)| {
-        [if row % parity_rows.div_ceil(7) == 0 { &header[..] } else { &[] }, pieces].concat()
-    });
-    [Vec::from_iter(rows).concat(), header].concat()
+    let digest = blake3::hash(&hashes);
+    let fields = [
+        b"\x89FARSIDE",
+        &counts[..],
+        &[0xff; 4],
+        &lengths,
+        digest.as_bytes(),
+        &1500u16.to_le_bytes(),
+        &[0; 101],
+    ]
+    .concat();
+    let stretches =
+        Vec::from_iter(pieces.chunks(parity_rows.div_ceil(7)).map(<[_]>::concat).chain([Vec::new()]));
+    Vec::from_iter(stretches.into_iter().enumerate().flat_map(|(copy, rows)| [header(&fields, copy), rows]))
+        .concat()
 }
 
 #[test]
@@ -134,6 +149,9 @@ fn what_is_written_is_what_the_page_specifies() {
     for len in [0, 700, 300_001, 7_700_000] {
         let mut data = random_bytes(730, len);
         data[..len / 100].fill(9);
+        data.chunks_mut(4096)
+            .skip(1)
+            .for_each(|page| page.iter_mut().zip(0..600u32).for_each(|(byte, at)| *byte = at as u8));
         let parity = create(SidecarBuilder::new(), &data);
         assert!(parity == write(&data, Fields::of(&parity)), "{len}");
     }
@@ -164,9 +182,9 @@ fn the_version_1_sidecar_repairs_its_file() {
 fn a_forged_header_is_refused_or_costs_nothing() {
     let parity = create(SidecarBuilder::new(), b"data");
     let forged = |changes: &[(usize, &[u8])]| {
-        let mut fields = parity[..173].to_vec();
+        let mut fields = parity[..175].to_vec();
         changes.iter().for_each(|(at, bytes)| fields[*at..][..bytes.len()].copy_from_slice(bytes));
-        Sidecar::open(Cursor::new(header(&fields)))
+        Sidecar::open(Cursor::new(header(&fields, 0)))
     };
     let cause = |changes: &[(usize, &[u8])]| SidecarError::of(&forged(changes).unwrap_err()).unwrap().clone();
     assert!(matches!(cause(&[(8, &[2])]), SidecarError::UnsupportedVersion { version: 2, .. }));
@@ -178,7 +196,7 @@ fn a_forged_header_is_refused_or_costs_nothing() {
         (24, &[0xff; 8]),
         (32, &[0xff; 8]),
         (32, &[0; 8]),
-        (72, &[101]),
+        (74, &[101]),
     ] {
         assert!(matches!(cause(&[change]), SidecarError::NoHeader { .. }), "{change:?}");
     }

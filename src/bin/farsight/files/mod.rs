@@ -9,6 +9,7 @@ mod paths;
 mod replace;
 mod sink;
 
+pub use access::is_private;
 pub use claims::Files;
 pub use input::{BadSectors, Chunk, Chunking, Input};
 pub use paths::{hidden_beside, resolve, sync_directory_of};

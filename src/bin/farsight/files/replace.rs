@@ -58,6 +58,13 @@ impl Replacement {
         Ok(Self { name: path.into(), target, staged, identity, model })
     }
 
+    /// For a file whose content gives that of `source` away. The same people may read it, whoever could before.
+    pub fn derived_from(path: &Path, source: &Path) -> Result<Self> {
+        let mut new = Self::new(path, std::iter::empty())?;
+        new.model = Some(Model::Relative(source.into()));
+        Ok(new)
+    }
+
     /// Opens the new content, to add to it.
     pub fn open(&self) -> io::Result<File> {
         self.open_with(File::options().append(true))

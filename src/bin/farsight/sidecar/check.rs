@@ -120,9 +120,12 @@ pub fn run(pair: &Pair, args: &args::Sidecar, kernel: Kernel) -> Result<Summary>
     let times = stamp.and_then(|stamp| stamp.modified).zip(sidecar.modified());
     summary.maybe_edited = report.is_file_damaged() && times.is_some_and(|(now, recorded)| now != recorded);
     if verdict == Verdict::Foreign {
-        match sidecar.name().filter(|name| !args.force && !pair.name().ends_with(&**name)) {
+        match sidecar.name().filter(|_| !args.force && !sidecar.has_name(&pair.name())) {
             Some(name) => say!(
                 "{path}: its sidecar was made for another file, {name}; if it was only renamed, give --force"
+            ),
+            None if !args.force && summary.survives_total_loss() => say!(
+                "{path}: it is far longer than its sidecar's file, and nothing like it; --force replaces it all the same"
             ),
             None => say!(
                 "{path}: nothing in it fits its sidecar, so that is another file's, or the file was wholly replaced"

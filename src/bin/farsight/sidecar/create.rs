@@ -9,7 +9,7 @@ use farsight::{Health, Kernel};
 use super::pair::{Pair, Stamp, open_if_there, progress, read_header};
 use super::summary::{Summary, Verdict};
 use crate::args::Sidecar;
-use crate::files::{Backup, Replacement, commit};
+use crate::files::{Backup, Replacement, commit, is_private};
 use crate::messages::say;
 
 /// What a sidecar that is there already means for a new one.
@@ -24,13 +24,15 @@ enum Old {
     Precious(String),
 }
 
+/// Sets the overhead to the old sidecar's, unless one is given.
 fn judge_old(
     pair: &Pair,
     (file, stamp): (&File, Stamp),
-    wanted: Option<Protection>,
+    overhead: &mut Option<f64>,
     kernel: Kernel,
 ) -> Result<Old> {
     let Some((old, _)) = open_if_there(&pair.sidecar)? else { return Ok(Old::Spent) };
+    let is_exposed = is_private(&file.metadata()?) && !is_private(&old.metadata()?);
     let mut old = match read_header(old, kernel) {
         Err(error) if SidecarError::of(&error).is_some() => {
             return Ok(Old::Precious(format!("{} is in the way: {error}", pair.sidecar.display())));
@@ -38,9 +40,8 @@ fn judge_old(
         old => old?,
     };
     let (report, is_edited) = (old.verify(file)?, old.modified() != stamp.modified);
-    let is_same = !is_edited
-        && wanted.is_none_or(|wanted| wanted == old.protection())
-        && old.name().is_some_and(|name| pair.name().ends_with(&*name));
+    let is_as_asked = (*overhead.get_or_insert(old.overhead()) - old.overhead()).abs() < 0.01;
+    let is_same = !is_edited && !is_exposed && is_as_asked && old.has_name(&pair.name());
     Ok(match report.is_file_damaged() {
         true if is_edited => Old::Outdated,
         true => Old::Precious(
@@ -54,11 +55,8 @@ fn judge_old(
 
 pub fn run(pair: &Pair, args: &Sidecar, kernel: Kernel) -> Result<Summary> {
     let (file, stamp) = open_if_there(&pair.file)?.context("there is no such file")?;
-    let builder = SidecarBuilder::new().name(&pair.name()).kernel(kernel).progress(progress());
-    let builder = stamp.modified.into_iter().fold(builder, SidecarBuilder::modified);
-    let builder = args.overhead.into_iter().fold(builder, SidecarBuilder::overhead);
-    let wanted = args.overhead.map(|_| builder.protection(stamp.len)).transpose()?;
-    let backup = match judge_old(pair, (&file, stamp), wanted, kernel)? {
+    let mut overhead = args.overhead;
+    let backup = match judge_old(pair, (&file, stamp), &mut overhead, kernel)? {
         Old::Current(protection) => {
             say!("{}: its sidecar is up to date", pair.file.display());
             return Ok(Summary::new(pair, Verdict::Intact).with_protection(protection));
@@ -68,9 +66,15 @@ pub fn run(pair: &Pair, args: &Sidecar, kernel: Kernel) -> Result<Summary> {
             return Ok(Summary::new(pair, Verdict::Refused));
         }
         Old::Spent => Backup::Discard,
-        Old::Precious(_) | Old::Outdated => Backup::unless(args.no_backup),
+        Old::Precious(_) | Old::Outdated => {
+            say!("{}: it is not the file that its old sidecar was made for", pair.file.display());
+            Backup::unless(args.no_backup)
+        }
     };
-    let new = Replacement::new(&pair.sidecar, [pair.file.as_path()].into_iter())?;
+    let builder = SidecarBuilder::new().name(&pair.name()).kernel(kernel).progress(progress());
+    let builder = stamp.modified.into_iter().fold(builder, SidecarBuilder::modified);
+    let builder = overhead.into_iter().fold(builder, SidecarBuilder::overhead);
+    let new = Replacement::derived_from(&pair.sidecar, &pair.file)?;
     let protection = builder.create(&file, new.open_seekable()?).context("cannot make its sidecar")?;
     pair.check_unchanged(Some(stamp))?;
     let summary = Summary::new(pair, Verdict::Created)

@@ -116,6 +116,10 @@ impl Summary {
         Self { backups: kept.iter().flatten().map(|path| path.display().to_string()).collect(), ..self }
     }
 
+    pub fn survives_total_loss(&self) -> bool {
+        self.survives.as_ref().map(|survives| survives.extent_bytes) == self.length
+    }
+
     pub fn exit_status(&self) -> Status {
         match self.status {
             Verdict::Created | Verdict::Intact | Verdict::Repaired => Status::Well,
