@@ -7,6 +7,7 @@
 
 use std::collections::HashMap;
 use std::io;
+use std::ops::Range;
 use std::vec;
 use std::vec::Vec;
 
@@ -75,20 +76,74 @@ fn filter_place(hash: u32) -> (usize, u64) {
     (bit / 64, 1 << (bit % 64))
 }
 
-struct Search<'a, 'b> {
-    file: &'a mut Source<'b>,
+/// What is known of where the anchors are.
+pub struct Search {
     /// Ascending.
-    anchors: &'a [Anchor],
-    /// By the top bits of a hash, whether any anchor has them.
-    filter: Vec<u64>,
-    by_sums: HashMap<(u32, u32), Vec<usize>>,
+    anchors: Vec<Anchor>,
     /// For each anchor, the length of its longest run, and the shift of that.
     best: Vec<(usize, i64)>,
+}
+
+impl Search {
+    pub fn new(mut anchors: Vec<Anchor>) -> Self {
+        anchors.sort_unstable_by_key(|anchor| anchor.offset);
+        Self { best: vec![(0, 0); anchors.len()], anchors }
+    }
+
+    /// The anchors that are in no run. One alone may be a stray copy.
+    fn open(&self) -> impl Iterator<Item = (usize, &Anchor)> {
+        self.anchors.iter().enumerate().filter(|(index, _)| self.best[*index].0 <= 1)
+    }
+
+    /// Goes through the file for the anchors that are open, and says whether any of them is now in a run.
+    /// A run in one copy of repeated content skips what else lies there, so a further sweep may find more.
+    pub fn sweep(&mut self, file: &mut Source<'_>, progress: &mut dyn FnMut(u64, u64)) -> io::Result<bool> {
+        let (mut filter, mut by_sums) = (vec![0; 1 << (FILTER_BITS - 6)], HashMap::<_, Vec<_>>::new());
+        for (index, anchor) in self.open() {
+            let (word, bit) = filter_place(anchor.hash);
+            filter[word] |= bit;
+            by_sums.entry((anchor.hash, anchor.checksum)).or_default().push(index);
+        }
+        let open = self.open().count();
+        let probes = if open == 0 { 0 } else { 256 * self.anchors.len() as u64 + file.len / 256 };
+        Sweep { file, anchors: &self.anchors, best: &mut self.best, filter, by_sums, probes }
+            .run(progress)?;
+        Ok(self.open().count() < open)
+    }
+
+    pub fn shifts(&self, original_len: u64, len: u64) -> Shifts {
+        let found = self.anchors.iter().zip(&self.best).filter(|(_, best)| best.0 > 0);
+        Shifts::new(original_len, len, found.map(|(anchor, best)| (anchor.offset, best.1)))
+    }
+}
+
+struct Sweep<'a, 'b> {
+    file: &'a mut Source<'b>,
+    anchors: &'a [Anchor],
+    best: &'a mut [(usize, i64)],
+    /// By the top bits of a hash, whether any open anchor has them.
+    filter: Vec<u64>,
+    by_sums: HashMap<(u32, u32), Vec<usize>>,
     /// How many more anchors may be looked for. It keeps the time linear.
     probes: u64,
 }
 
-impl Search<'_, '_> {
+impl Sweep<'_, '_> {
+    fn run(mut self, progress: &mut dyn FnMut(u64, u64)) -> io::Result<()> {
+        let (anchors, mut shift) = (self.anchors, 0);
+        let after =
+            |index: usize, shift: i64| anchors[index].offset.saturating_add_signed(shift) + SECTOR as u64 / 2;
+        let mut position = self.follow(0, 0)?.last().map_or(0, |last| after(last, 0));
+        while self.probes > 0
+            && let Some((index, found)) = self.roll(position, shift, progress)?
+        {
+            let run = self.follow(index, found)?;
+            shift = if run.len() > 1 { found } else { shift };
+            position = after(run.last().unwrap_or(index), found);
+        }
+        Ok(())
+    }
+
     fn is_at(&mut self, index: usize, shift: i64) -> io::Result<bool> {
         let (Some(anchor), Some(probes)) = (self.anchors.get(index), self.probes.checked_sub(1)) else {
             return Ok(false);
@@ -99,8 +154,8 @@ impl Search<'_, '_> {
         Ok(!gaps.touch(&(0..SECTOR)) && checksum(&sector) == anchor.checksum)
     }
 
-    /// Follows a shift both ways from an anchor. Returns the position in the file after the start of the run's last.
-    fn follow(&mut self, from: usize, shift: i64) -> io::Result<u64> {
+    /// Follows a shift both ways from an anchor. Returns the run of those that have it.
+    fn follow(&mut self, from: usize, shift: i64) -> io::Result<Range<usize>> {
         let mut run = from..from;
         while self.is_at(run.end, shift)? {
             run.end += 1;
@@ -110,7 +165,7 @@ impl Search<'_, '_> {
         }
         let found = (run.len(), shift);
         self.best[run.clone()].iter_mut().filter(|best| best.0 < found.0).for_each(|best| *best = found);
-        Ok(run.last().map_or(0, |last| self.anchors[last].offset.saturating_add_signed(shift) + 1))
+        Ok(run)
     }
 
     /// An anchor that has this content, and the shift that puts it at this position: the nearest to `shift`.
@@ -158,34 +213,4 @@ impl Search<'_, '_> {
         }
         Ok(best)
     }
-}
-
-pub fn search(
-    file: &mut Source<'_>,
-    original_len: u64,
-    mut anchors: Vec<Anchor>,
-    progress: &mut dyn FnMut(u64, u64),
-) -> io::Result<Shifts> {
-    anchors.sort_unstable_by_key(|anchor| anchor.offset);
-    let (mut filter, mut by_sums) = (vec![0; 1 << (FILTER_BITS - 6)], HashMap::<_, Vec<_>>::new());
-    for (index, anchor) in anchors.iter().enumerate() {
-        let (word, bit) = filter_place(anchor.hash);
-        filter[word] |= bit;
-        by_sums.entry((anchor.hash, anchor.checksum)).or_default().push(index);
-    }
-    let probes = if anchors.is_empty() { 0 } else { 256 * anchors.len() as u64 + file.len / 256 };
-    let mut search =
-        Search { file, anchors: &anchors, filter, by_sums, best: vec![(0, 0); anchors.len()], probes };
-    let (mut position, mut shift) = (search.follow(0, 0)?, 0);
-    while search.probes > 0
-        && let Some((index, found)) = search.roll(position, shift, progress)?
-    {
-        position = search
-            .follow(index, found)?
-            .max(anchors[index].offset.saturating_add_signed(found) + SECTOR as u64 / 2);
-        // One anchor alone may be a stray copy.
-        shift = if search.best[index].0 > 1 { found } else { shift };
-    }
-    let found = anchors.iter().zip(&search.best).filter(|(_, best)| best.0 > 0);
-    Ok(Shifts::new(original_len, search.file.len, found.map(|(anchor, best)| (anchor.offset, best.1))))
 }

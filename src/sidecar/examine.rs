@@ -8,7 +8,7 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::vec::Vec;
 
-use super::anchors::{self, anchors};
+use super::anchors::{Search, anchors};
 use super::band::{Band, Codecs};
 use super::gather::{Inputs, Stored};
 use super::header::Header;
@@ -25,6 +25,9 @@ use crate::stream::Erasures;
 
 /// The bands whose anchors are searched for. More would only take memory.
 const ANCHOR_BANDS: u64 = 64;
+
+/// Only repetitive files need more than one.
+const MOST_SWEEPS: usize = 4;
 
 /// A file that has grown by more than this, beyond doubling, has not just been overwritten.
 const FAR_LONGER: u64 = 32 << 10;
@@ -142,13 +145,13 @@ impl Examination<'_, '_, '_> {
         Ok(findings)
     }
 
-    fn search(&mut self) -> io::Result<Shifts> {
+    fn search(&self) -> io::Result<Search> {
         let (layout, mut all) = (&self.layout, Vec::new());
         for band in (0..layout.bands()).step_by(layout.bands().div_ceil(ANCHOR_BANDS) as usize) {
             let table = Stored::read(&self.sidecar, self.sidecar_shifts, layout, &self.codecs, band)?.table;
             table.iter().for_each(|table| all.extend(anchors(layout, band, table)));
         }
-        anchors::search(&mut lock(&self.file), layout.file_len, all, self.passes.progress)
+        Ok(Search::new(all))
     }
 
     fn find(&mut self, mut output: Option<&mut (dyn Target + '_)>) -> io::Result<Findings> {
@@ -180,11 +183,23 @@ impl Examination<'_, '_, '_> {
             }
             plain = Some(findings);
         }
-        let shifts = self.search()?;
-        match plain {
-            Some(findings) if !shifts.has_any() => Ok(findings),
-            _ => self.attempt(&shifts, output.map(|output| output as _)),
+        let mut search = self.search()?;
+        let mut has_news = search.sweep(&mut lock(&self.file), self.passes.progress)?;
+        let shifts = search.shifts(original_len, len);
+        let mut findings = match plain {
+            Some(findings) if !shifts.has_any() => findings,
+            _ => self.attempt(&shifts, output.as_deref_mut().map(|output| output as _))?,
+        };
+        for _ in 1..MOST_SWEEPS {
+            has_news = has_news
+                && !findings.is_confirmed
+                && search.sweep(&mut lock(&self.file), self.passes.progress)?;
+            if has_news {
+                let shifts = search.shifts(original_len, len);
+                findings = self.attempt(&shifts, output.as_deref_mut().map(|output| output as _))?;
+            }
         }
+        Ok(findings)
     }
 }
 

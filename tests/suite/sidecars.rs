@@ -206,7 +206,11 @@ fn slips_are_found_in_regular_and_sparse_data_and_when_they_cancel() {
     pages.chunks_exact_mut(4096).for_each(|page| page[..1024].copy_from_slice(&text[..1024]));
     let members = Vec::from_iter((0..20).map(|member| random_bytes(member, 512 * rng.random_range(1..100))));
     let archive = (0..).flat_map(|_| &members[rng.random_range(0..20)]).take(len).copied().collect();
+    let mut bitmap = vec![0; len];
+    (0..len / 3000).for_each(|_| bitmap[rng.random_range(0..len)] = 1);
     for data in [
+        bitmap,
+        random_bytes(723, len / 15 + 1).repeat(15),
         pages,
         archive,
         text,
@@ -220,6 +224,7 @@ fn slips_are_found_in_regular_and_sparse_data_and_when_they_cancel() {
         for _ in 0..rounds(4) {
             pair.survives(|data, _| (0..12).for_each(|_| slip(data, &mut rng)));
             pair.survives(|data, _| data[100_000..2_500_000].rotate_left(rng.random_range(1..2000)));
+            pair.survives(|data, _| data[100_000..2_900_000].rotate_left(rng.random_range(1..2_800_000)));
             pair.survives(|data, parity| {
                 [data, parity].into_iter().for_each(|bytes| flip_bits(bytes, 1e-3, &mut rng))
             });
