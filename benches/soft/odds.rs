@@ -1,6 +1,6 @@
 //! Whether a word's probability is honest, and whether noise is accepted.
 
-use farsight::{Codec, Kernel};
+use farsight::{Codec, CodecBuilder, Kernel};
 
 use crate::channel::Bpsk;
 use crate::common::timing::header;
@@ -38,10 +38,14 @@ pub fn print(kernel: Kernel) {
         println!("| ({spec}) | {decibels} dB | {}% | {cells} |", 100.0 * click_rate);
     }
 
-    header("Words that are accepted of 100,000", &["code", "Gaussian noise", "random bits at 6 dB"]);
+    header(
+        "Words that are accepted of 100,000",
+        &["code", "Gaussian noise", "random bits at 6 dB", "those, with a threshold set to 0.999"],
+    );
     for spec in ["255,223", "255,239", "204,188"] {
-        let accepted = |decibels: f32, budget: u64| -> usize {
-            let codec = Codec::builder(spec.parse().unwrap()).budget(budget).kernel(kernel).build().unwrap();
+        let builder = || Codec::builder(spec.parse().unwrap()).kernel(kernel);
+        let accepted = |decibels: f32, builder: CodecBuilder| -> usize {
+            let codec = builder.build().unwrap();
             let batch = |seed: u64| {
                 10_000 - Bpsk::new(&codec, decibels, 1.0, 10_000, seed).decode(&codec).0.failures().count()
             };
@@ -49,9 +53,10 @@ pub fn print(kernel: Kernel) {
         };
         // Those look like words, and take all of any budget.
         println!(
-            "| ({spec}) | {} | {} |",
-            accepted(-100.0, farsight::DEFAULT_SOFT_BUDGET),
-            accepted(6.0, 1 << 18)
+            "| ({spec}) | {} | {} | {} |",
+            accepted(-100.0, builder()),
+            accepted(6.0, builder().budget(1 << 18)),
+            accepted(6.0, builder().budget(1 << 18).threshold(0.999))
         );
     }
 }
