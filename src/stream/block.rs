@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::simd::Kernel;
 
 /// What became of a block.
-pub struct Verdict {
+pub struct BlockResult {
     pub block: Block,
     /// `None` if it is lost.
     pub repair: Option<Repair>,
@@ -97,29 +97,29 @@ impl<R> BlockReader<R> {
         &self.decoder.frame
     }
 
-    fn verdict(&self, reading: &Aligned<'_, R>, repair: Option<Repair>) -> Verdict {
+    fn result(&self, reading: &Aligned<'_, R>, repair: Option<Repair>) -> BlockResult {
         let (block, tracker) = (reading.block, &self.tracker);
         let own = tracker.believed.iter().rfind(|sighting| sighting.block.index == block.index);
         let end = own.map_or(tracker.behind, |sighting| sighting.anchor).offset_of(block.end());
         let goes_on = tracker.believed.back().is_some_and(|sighting| sighting.block.index > block.index);
         let lacking = if goes_on { 0 } else { end.saturating_sub(self.inbox.held().end) };
-        Verdict { block, repair, unreadable: reading.unreadable(), end, lacking }
+        BlockResult { block, repair, unreadable: reading.unreadable(), end, lacking }
     }
 }
 
 impl<R: Read> BlockReader<R> {
     /// After an error from the input, it can be called again.
-    pub fn read(&mut self, stream: Stream, index: u64) -> io::Result<Verdict> {
-        let verdict = match self.read_as_it_stands(stream, index)? {
-            Some(verdict) => verdict,
+    pub fn read(&mut self, stream: Stream, index: u64) -> io::Result<BlockResult> {
+        let result = match self.read_as_it_stands(stream, index)? {
+            Some(result) => result,
             None => self.read_by_its_markers(stream, index)?,
         };
-        self.inbox.discard_before(self.tracker.pass(verdict.block, verdict.repair.is_some()));
-        Ok(verdict)
+        self.inbox.discard_before(self.tracker.pass(result.block, result.repair.is_some()));
+        Ok(result)
     }
 
     /// Nearly every block takes only this, which reads nothing past its end.
-    fn read_as_it_stands(&mut self, stream: Stream, index: u64) -> io::Result<Option<Verdict>> {
+    fn read_as_it_stands(&mut self, stream: Stream, index: u64) -> io::Result<Option<BlockResult>> {
         let (full, behind) = (stream.full_block(index), self.tracker.behind);
         if self.tracker.believed.iter().any(|sighting| sighting.anchor.shift != behind.shift) {
             return Ok(None);
@@ -131,10 +131,10 @@ impl<R: Read> BlockReader<R> {
         self.inbox.fill_to(behind.offset_of(block.end()))?;
         let reading = Aligned::without_slips(&self.inbox, block, behind);
         let repair = self.decoder.repair(&reading, &self.markers, Effort::Ordinary).map_err(invalid)?;
-        Ok(repair.map(|repair| self.verdict(&reading, Some(repair))))
+        Ok(repair.map(|repair| self.result(&reading, Some(repair))))
     }
 
-    fn read_by_its_markers(&mut self, stream: Stream, index: u64) -> io::Result<Verdict> {
+    fn read_by_its_markers(&mut self, stream: Stream, index: u64) -> io::Result<BlockResult> {
         let charted = self.tracker.chart(&mut self.inbox, &self.markers, stream, index);
         let own = self.tracker.believed.front().filter(|sighting| sighting.block.index == index);
         let block = own.map_or(stream.full_block(index), |sighting| sighting.block);
@@ -144,16 +144,16 @@ impl<R: Read> BlockReader<R> {
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => return Err(error),
                 result => result.err(),
             };
-        let verdict = self.try_readings(block).map_err(invalid)?;
+        let result = self.try_readings(block).map_err(invalid)?;
         match failure {
-            Some(error) if verdict.repair.is_none() || verdict.lacking > 0 => return Err(error),
+            Some(error) if result.repair.is_none() || result.lacking > 0 => return Err(error),
             Some(error) => self.inbox.postpone(error),
             None => {}
         }
-        Ok(verdict)
+        Ok(result)
     }
 
-    fn try_readings(&mut self, block: Block) -> Result<Verdict> {
+    fn try_readings(&mut self, block: Block) -> Result<BlockResult> {
         let (inbox, tracker) = (&self.inbox, &self.tracker);
         let mut anchors = Vec::from([tracker.behind]);
         anchors.extend(tracker.believed.iter().map(|sighting| sighting.anchor));
@@ -177,10 +177,10 @@ impl<R: Read> BlockReader<R> {
         let others = others.into_iter().filter(|_| !slips.is_empty());
         for (reading, effort) in [(likeliest, Effort::Lists)].into_iter().chain(others) {
             if let Some(repair) = self.decoder.repair(reading, &self.markers, effort)? {
-                return Ok(self.verdict(reading, Some(repair)));
+                return Ok(self.result(reading, Some(repair)));
             }
         }
-        let verdict = self.verdict(likeliest, None);
-        self.decoder.guess(likeliest, verdict.lacking).map(|()| verdict)
+        let result = self.result(likeliest, None);
+        self.decoder.guess(likeliest, result.lacking).map(|()| result)
     }
 }

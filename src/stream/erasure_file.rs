@@ -82,7 +82,9 @@ fn parse_offsets<'a>(lines: impl Iterator<Item = Line<'a>>) -> Result<Listing> {
 }
 
 fn parse_blocks<'a>(lines: impl Iterator<Item = Line<'a>>) -> Result<Listing> {
-    let (mut ranges, mut least_len, mut previous_end) = (Vec::new(), 0, None);
+    let mut ranges = Vec::new();
+    let mut least_len = 0;
+    let mut previous_end = None;
     for line in lines {
         let block = match Vec::from_iter(line.content.split_whitespace())[..] {
             [start, size, state] if line.is_block() => parse_c_number(start)
@@ -93,8 +95,13 @@ fn parse_blocks<'a>(lines: impl Iterator<Item = Line<'a>>) -> Result<Listing> {
         let (bytes, state) = block.ok_or_else(|| {
             line.refuse("is no block of a mapfile: a position, a size, and one of ? * / - +")
         })?;
-        if let Some(end) = previous_end.replace(bytes.end).filter(|&end| end != bytes.start) {
-            return Err(line.refuse(&format!("must start at {end:#x}, where the block before it ends")));
+        match previous_end.replace(bytes.end) {
+            // A rescue that began further in has left zeros before that.
+            None => ranges.push(0..bytes.start),
+            Some(end) if end != bytes.start => {
+                return Err(line.refuse(&format!("must start at {end:#x}, where the block before it ends")));
+            }
+            Some(_) => {}
         }
         if state == FINISHED { least_len = bytes.end } else { ranges.push(bytes) }
     }

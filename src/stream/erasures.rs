@@ -31,8 +31,8 @@ pub struct Erasures {
 impl Erasures {
     /// Reads a GNU ddrescue mapfile, or a list with one offset or `A-B`, both included, to a line.
     ///
-    /// Of a mapfile, every block that is not finished is erased. In both kinds `#` starts a comment,
-    /// and the text may be UTF-8 or UTF-16, with any line ends.
+    /// Of a mapfile, every block that is not finished is erased, and so is all before the first block.
+    /// In both kinds `#` starts a comment, and the text may be UTF-8 or UTF-16, with any line ends.
     ///
     /// # Errors
     /// [`Error::Line`] names the first line that is not understood.

@@ -5,10 +5,11 @@ use std::io::{self, Read};
 use std::ops::Range;
 
 use super::anchors::{REACH, find_stream};
-use super::block::{BlockReader, Verdict};
+use super::block::{BlockReader, BlockResult};
 use super::erasures::Erasures;
 use super::error::StreamError;
-use super::format::{MARKER_LEN, Stream};
+use super::format::{Block, COPIES, Stream};
+use super::slips::has_insertion;
 use crate::shards::Health;
 use crate::simd::Kernel;
 
@@ -17,8 +18,12 @@ enum State {
     Start,
     /// The index of the next block.
     Reading(Stream, u64),
-    /// The input's offset after the last block, and whether that block was recovered.
-    Ended(u64, bool),
+    /// After the last block, at this offset in the input.
+    Ended {
+        block: Block,
+        end: u64,
+        is_recovered: bool,
+    },
     Done,
 }
 
@@ -163,9 +168,9 @@ impl<R: Read> RecoverReader<R> {
     }
 
     fn read_block(&mut self, stream: Stream, index: u64) -> io::Result<()> {
-        let Verdict { block, repair, unreadable, end, lacking } = self.blocks.read(stream, index)?;
+        let BlockResult { block, repair, unreadable, end, lacking } = self.blocks.read(stream, index)?;
         self.state = if block.is_last {
-            State::Ended(end, repair.is_some())
+            State::Ended { block, end, is_recovered: repair.is_some() }
         } else {
             State::Reading(stream, index + 1)
         };
@@ -188,29 +193,24 @@ impl<R: Read> RecoverReader<R> {
         Ok(())
     }
 
-    /// Whether the input is too long because of bytes inserted after the last marker. It then ends
-    /// as the stream should, which it does not at the offset `end`.
-    fn ends_with_slip(&mut self, end: u64) -> io::Result<bool> {
-        let agreement = |blocks: &BlockReader<R>, end: u64| {
-            let held = blocks.inbox.get(end.saturating_sub(MARKER_LEN as u64)..end);
-            held.iter()
-                .rev()
-                .zip(blocks.frame().iter().rev())
-                .take_while(|(held, right)| held == right)
-                .count()
-        };
-        let in_place = agreement(&self.blocks, end);
-        if in_place == MARKER_LEN {
+    /// Whether the input is too long because of bytes inserted after the last marker, and not at the
+    /// offset `end`, where the stream should end.
+    fn ends_with_slip(&mut self, block: Block, end: u64) -> io::Result<bool> {
+        let rows = block.rows_after(COPIES - 1);
+        let tail = end.saturating_sub(rows.end - rows.start).max(self.blocks.inbox.held().start)..end;
+        if self.blocks.frame().ends_with(self.blocks.inbox.get(tail.clone())) {
             return Ok(false);
         }
         self.blocks.inbox.fill_to(end + REACH)?;
-        Ok(self.blocks.inbox.has_ended() && agreement(&self.blocks, self.blocks.inbox.held().end) > in_place)
+        let frame = self.blocks.frame();
+        let right = &frame[frame.len() - (tail.end - tail.start) as usize..];
+        Ok(self.blocks.inbox.has_ended() && has_insertion(self.blocks.inbox.get(tail.start..u64::MAX), right))
     }
 
-    fn read_past_end(&mut self, end: u64, is_recovered: bool) -> io::Result<()> {
+    fn read_past_end(&mut self, block: Block, end: u64, is_recovered: bool) -> io::Result<()> {
         self.blocks.inbox.fill_to(end + 1)?;
         let has_more = self.blocks.inbox.held().end > end;
-        let is_slip = has_more && is_recovered && self.ends_with_slip(end)?;
+        let is_slip = has_more && is_recovered && self.ends_with_slip(block, end)?;
         self.state = State::Done;
         self.report.slips += u64::from(is_slip);
         self.note_damage(has_more);
@@ -234,7 +234,7 @@ impl<R: Read> Read for RecoverReader<R> {
                     (self.report.parity, self.report.margin) = (parity, parity);
                 }
                 State::Reading(stream, index) => self.read_block(stream, index)?,
-                State::Ended(end, is_recovered) => self.read_past_end(end, is_recovered)?,
+                State::Ended { block, end, is_recovered } => self.read_past_end(block, end, is_recovered)?,
                 State::Done => return Ok(0),
             }
         }

@@ -6,12 +6,39 @@ use super::error::StreamError;
 
 const SECTOR: u64 = 512;
 
+/// The system's errors that blame the medium, or a checksum of it.
+const MEDIUM_ERRORS: &[i32] = if cfg!(windows) {
+    // ERROR_CRC, _SECTOR_NOT_FOUND, _READ_FAULT, _DATA_CHECKSUM_ERROR, _DEVICE_HARDWARE_ERROR, _IO_DEVICE,
+    // _FILE_CORRUPT and _DISK_CORRUPT.
+    &[23, 27, 30, 323, 483, 1117, 1392, 1393]
+} else if cfg!(any(target_os = "linux", target_os = "android")) {
+    // EIO, ENODATA, EBADMSG, EILSEQ and EUCLEAN.
+    &[5, 61, 74, 84, 117]
+} else {
+    // EIO.
+    &[5]
+};
+
+/// A lock, a stale handle or a lost connection says nothing of the bytes, which must then not be replaced.
+fn is_bad_sector(error: &io::Error) -> bool {
+    match error.raw_os_error() {
+        Some(code) => MEDIUM_ERRORS.contains(&code),
+        // A wrapper keeps only the kind of the system's error, and the first of those has none of its own.
+        None => {
+            let of_medium = io::Error::from_raw_os_error(MEDIUM_ERRORS[0]).kind();
+            [of_medium, ErrorKind::Other, ErrorKind::InvalidData].contains(&error.kind())
+        }
+    }
+}
+
 /// Reads a file or a disk that has bad sectors, and skips those.
 ///
 /// When a read fails, it tries the same bytes again one sector of 512 at a time. Each sector that
 /// still fails gives one [`StreamError::Unreadable`], and reading goes on after it.
 /// [`RecoverReader`](super::RecoverReader) and [`DecodeReader`](super::DecodeReader) take those as erasures.
-/// Any other error is passed on: one that asks for patience, or one from an input that cannot seek.
+///
+/// A bad sector is an error that blames the medium, such as `EIO`, or a reader's own error of the kind `Other`
+/// or `InvalidData`. All other errors are passed on, as are those of an input that cannot seek.
 ///
 /// ```no_run
 /// use std::{fs::File, io};
@@ -55,7 +82,8 @@ impl<R: Read + Seek> Read for RescueReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             let position = self.origin.unwrap_or(0) + self.offset;
-            let (is_careful, sector) = (self.offset < self.careful_until, SECTOR - position % SECTOR);
+            let is_careful = self.offset < self.careful_until;
+            let sector = SECTOR - position % SECTOR;
             let len = if is_careful { buffer.len().min(sector as usize) } else { buffer.len() };
             let error = match self.inner.read(&mut buffer[..len]) {
                 Ok(count) => {
@@ -64,9 +92,7 @@ impl<R: Read + Seek> Read for RescueReader<R> {
                 }
                 Err(error) => error,
             };
-            let is_passing =
-                matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::WouldBlock | ErrorKind::TimedOut);
-            if is_passing || self.origin.is_none() {
+            if !is_bad_sector(&error) || self.origin.is_none() {
                 return Err(error);
             }
             let Some(rest) = self.rest_from(position) else { return Err(error) };

@@ -23,6 +23,21 @@ const CANDIDATES: usize = 8;
 const BYTES_PER_GUESS: usize = 256;
 const LEAST_GUESSES: usize = 256;
 
+/// Damage that happens to fit a longer input's end explains a byte or two, and an insertion many.
+const TELLING_BYTES: usize = 8;
+
+/// Whether `held`, which is the longer, is better explained as `right` with bytes inserted than with bytes appended.
+pub fn has_insertion(held: &[u8], right: &[u8]) -> bool {
+    let inserted = held.len() - right.len();
+    // The wrong bytes that are explained if all from this place on has moved.
+    let mut explained = 0;
+    (0..right.len()).rev().any(|place| {
+        explained += isize::from(held[place + inserted] == right[place]);
+        explained -= isize::from(held[place] == right[place]);
+        explained >= TELLING_BYTES.min(inserted).min(right.len() - place) as isize
+    })
+}
+
 /// It begins at a place from `first` to `last`, and `missing` bytes from there are gone.
 #[derive(Clone, Copy)]
 struct Slip {

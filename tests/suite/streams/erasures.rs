@@ -135,3 +135,9 @@ fn mapfiles_of_every_age_are_read() {
         assert!(message.contains(said), "{message}");
     }
 }
+
+#[test]
+fn what_lies_before_a_mapfiles_first_block_was_not_rescued() {
+    let erasures = Erasures::parse(b"0x400 + 1\n0x400 0x200 +\n0x600 0x200 -\n").unwrap();
+    assert_eq!(Vec::from_iter(erasures.ranges()), [0..0x400, 0x600..0x800]);
+}

@@ -199,3 +199,26 @@ fn a_check_tells_intact_from_repairable_and_gives_the_margin() {
     assert_eq!((in_front.health, in_front.margin, in_front.slips), (Health::Repairable, 32, 1));
     assert!(RecoverReader::new(&b"plain text"[..]).check().is_err());
 }
+
+#[test]
+fn a_byte_inserted_late_in_a_stream_of_zeros_is_a_slip_and_one_appended_is_not() {
+    for len in [300, CAPACITY + 5000] {
+        let data = vec![0; len];
+        let stored = protect(&data);
+        let last_rows = stored.len().saturating_sub(4000)..stored.len();
+        let last_nonzero = stored.iter().rposition(|&byte| byte != 0).unwrap();
+        for at in last_rows.step_by(4000 / rounds(300) + 1) {
+            // A zero among the last zeros is the same as one after them.
+            for byte in [b'x', 0].into_iter().filter(|&byte| byte != 0 || at <= last_nonzero) {
+                let slipped = [&stored[..at], &[byte], &stored[at..]].concat();
+                assert!(recover(&slipped) == (data.clone(), vec![]), "{len}: {byte} at {at}");
+            }
+        }
+        let mut damaged = stored.clone();
+        damaged[stored.len() - 100] ^= 1;
+        for trailing in [&b"x"[..], &stored] {
+            let (_, errors) = recover(&[&damaged, trailing].concat());
+            assert!(matches!(errors[..], [StreamError::TrailingBytes { .. }]), "{errors:?}");
+        }
+    }
+}
