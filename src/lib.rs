@@ -40,7 +40,9 @@ pub use interpolate::Solver;
 pub use lanes::Outcome;
 pub use list::{Candidate, DEFAULT_BUDGET, ListDecoder, ListDecoderBuilder, Method, Plan};
 pub use parallel::single_threaded;
-pub use shards::{Damage, Doubt, Health, ShardCodec, ShardCodecBuilder, ShardReport};
+pub use shards::{
+    Alternative, Alternatives, Damage, Doubt, Health, ShardCodec, ShardCodecBuilder, ShardReport,
+};
 pub use simd::Kernel;
 pub use soft::{DEFAULT_SOFT_BUDGET, Sample, SoftCandidate, SoftDecoder, SoftDecoderBuilder, SoftMethod};
 pub use unique::{Algorithm, Reencoding};

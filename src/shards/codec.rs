@@ -1,5 +1,7 @@
 //! The public shard codec.
 
+use alloc::borrow::Cow;
+use alloc::vec;
 use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
@@ -38,7 +40,7 @@ use crate::simd::Kernel;
 /// ```
 #[derive(Clone)]
 pub struct ShardCodec {
-    code: StripeCode,
+    pub(super) code: StripeCode,
     encoder: Predictor,
     framing: Framing,
     is_forced: bool,
@@ -150,6 +152,19 @@ impl ShardCodec {
 
     fn check(&self, shards: &[impl AsRef<[u8]>], unread: &Set, unused: &Set) -> Result<Extent> {
         self.framing.check(self.code(), shards, unread, unused)
+    }
+
+    /// The missing shards, and copies of the columns of all shards, with zeros for those.
+    pub(super) fn copy_columns(
+        &self,
+        shards: &[impl AsRef<[u8]>],
+        missing: &[usize],
+    ) -> Result<(Set, Vec<Vec<u8>>)> {
+        let missing = self.missing_set(missing)?;
+        let extent = self.check(shards, &missing, &missing)?;
+        let mut copies = Vec::from_iter(extent.bodies(shards).into_iter().map(Cow::into_owned));
+        missing.iter().for_each(|shard| copies[usize::from(shard)] = vec![0; extent.columns]);
+        Ok((missing, copies))
     }
 
     fn parity_set(&self) -> Set {
@@ -303,7 +318,8 @@ impl ShardCodec {
     /// - up to s - 1 corrupt shards, if their errors are linearly independent. Unrelated damage of
     ///   more than a few bytes a shard is; the same bytes flipped in two shards are not.
     ///
-    /// It refuses, with a [`Doubt`], where the shards that look corrupt may well be sound.
+    /// It refuses, with a [`Doubt`], where the shards that look corrupt may well be sound. If the matrix or
+    /// the order may be wrong, ask [`Alternatives`](crate::Alternatives) too: a nearly blank stripe hides that.
     ///
     /// Heavier damage is nearly always refused if it is more than a few columns wide, but can be
     /// repaired wrongly if it is narrow. With s = 0 nothing is checked. `docs/storage.md` has the odds.
@@ -316,7 +332,12 @@ impl ShardCodec {
         extent.change(shards, |shards| self.repair_columns(shards, &missing, extent.columns))
     }
 
-    fn repair_columns(&self, mut shards: Vec<&mut [u8]>, missing: &Set, len: usize) -> ShardReport {
+    pub(super) fn repair_columns(
+        &self,
+        mut shards: Vec<&mut [u8]>,
+        missing: &Set,
+        len: usize,
+    ) -> ShardReport {
         let remedies = match self.diagnose(&as_slices(&shards), missing, len) {
             Ok(remedies) => remedies,
             Err(refusal) => return refusal,

@@ -4,6 +4,7 @@
 //! each window of columns. `review` asks whether the stripe may be sound after all, or damaged in
 //! another way. `apply` writes the right bytes.
 
+mod alternatives;
 mod apply;
 mod binary;
 mod codec;
@@ -21,5 +22,6 @@ mod stripe;
 mod suspects;
 mod windows;
 
+pub use alternatives::{Alternative, Alternatives};
 pub use codec::{ShardCodec, ShardCodecBuilder};
 pub use report::{Damage, Doubt, Health, ShardReport};

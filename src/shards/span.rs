@@ -21,13 +21,20 @@ pub struct Span(Vec<(usize, Vec<u8>)>);
 impl Span {
     /// The span of the columns of some rows, which are used up.
     pub fn of_columns(code: &StripeCode, rows: &mut [impl AsMut<[u8]>]) -> Self {
-        let (inward, ring, len) = (&code.code.inward, code.code.ring, rows.len());
+        Self::with_basis(code, rows, &mut |_| ())
+    }
+
+    /// Also tells `note` the columns that span it.
+    pub fn with_basis(code: &StripeCode, rows: &mut [impl AsMut<[u8]>], note: &mut dyn FnMut(usize)) -> Self {
+        let Working { inward, ring, .. } = &code.code;
+        let len = rows.len();
         // Row by row: a column that is not zero there joins the basis, and is taken out of all columns.
         let mut span = Self::default();
         for pivot in 0..len {
             let (row, later) = rows[pivot..].split_first_mut().expect("the pivot is a row");
             let row = row.as_mut();
             let Some(column) = first_nonzero(row) else { continue };
+            note(column);
             let mut vector = vec![0; len];
             vector[pivot] = inward.at(row[column]);
             for (index, other) in (pivot + 1..).zip(later.iter_mut().map(AsMut::as_mut)) {
