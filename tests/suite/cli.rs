@@ -7,6 +7,8 @@ mod faults;
 mod files;
 mod manual;
 mod misreads;
+#[cfg(unix)]
+mod nightly;
 mod sidecars;
 mod soft;
 mod stripes;

@@ -88,7 +88,9 @@ pub enum Command {
     #[command(after_help = "Examples:
   farsight sidecar create data
   farsight sidecar verify data
-  farsight sidecar repair data")]
+  farsight sidecar repair data
+  farsight sidecar create --sidecars parity --quiet data
+  farsight sidecar repair --sidecars parity data -o restored")]
     Sidecar(Sidecar),
     /// Encode random data, damage it, decode it and compare
     #[command(after_help = "Examples:
@@ -357,16 +359,26 @@ pub enum SidecarAction {
 #[derive(Args)]
 pub struct Sidecar {
     pub action: SidecarAction,
-    /// For create: a sidecar takes at most this share of its file, from 2 to 100, and 32 KiB
+    /// For create: a sidecar takes at most this share of its file, from 2 to 100, plus 32 KiB
     /// [default: that of its old sidecar, or 15]
     #[arg(long, value_name = "PERCENT", value_parser = percent)]
     pub overhead: Option<f64>,
     /// The ddrescue mapfile of the one FILE: what was not rescued is taken as erased
     #[arg(long, value_name = "FILE")]
     pub mapfile: Option<PathBuf>,
-    /// Replace a sidecar although its file seems damaged, or use one that seems to be another file's
+    /// Keep the sidecars in this folder, in a tree that mirrors the folder that is named
+    #[arg(long, value_name = "FOLDER")]
+    pub sidecars: Option<PathBuf>,
+    /// For repair: write the original of the one FILE here, and change neither it nor its sidecar
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// For create: accept a change that may be damage. For repair: take back what may be an edit, and
+    /// use a sidecar that seems to be another file's
     #[arg(long)]
     pub force: bool,
+    /// Print only damage, repairs and whatever else needs attention
+    #[arg(short, long)]
+    pub quiet: bool,
     /// Do not keep the files that are replaced
     #[arg(long)]
     pub no_backup: bool,

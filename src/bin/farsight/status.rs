@@ -1,8 +1,9 @@
 //! How a command ended, if no error ended it.
 
 /// From the best to the worst.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
+    #[default]
     Well,
     DamageRemains,
     /// One of several inputs had an error, which has been reported.

@@ -2,6 +2,8 @@
 
 use std::fs;
 use std::process::{Command, Output};
+use std::thread;
+use std::time::Duration;
 
 use super::Folder;
 use crate::random_bytes;
@@ -224,4 +226,103 @@ fn after_a_kill_at_any_step_of_a_sidecar_repair_nothing_is_lost() {
     let ran = folder.traced("-P s0 -e inject=read:error=EIO:when=1+", repair);
     assert!(ran.status.success() && String::from_utf8(ran.stderr).unwrap().contains("could not be read"));
     assert!(folder.read("s0").unwrap() == data);
+}
+
+impl Folder {
+    /// Runs a command that is held up at each of some calls, and does something once a file has appeared.
+    fn meanwhile(&self, calls: &str, line: &str, sign: &str, action: impl FnOnce()) -> (Option<i32>, String) {
+        thread::scope(|scope| {
+            let run = scope.spawn(|| self.traced(&format!("-e inject={calls}:delay_enter=1000000"), line));
+            while !self.names().iter().any(|name| name.contains(sign)) && !run.is_finished() {
+                thread::sleep(Duration::from_millis(2));
+            }
+            // By then the command has got as far as the call.
+            thread::sleep(Duration::from_millis(300));
+            action();
+            let ran = run.join().unwrap();
+            (ran.status.code(), String::from_utf8(ran.stderr).unwrap())
+        })
+    }
+}
+
+const RENAMES: &str = "?rename,?renameat,?renameat2";
+
+#[test]
+#[ignore = "needs strace"]
+fn a_write_that_comes_late_in_a_repair_is_not_lost() {
+    for (calls, sign, flags) in [
+        ("fsync", ".farsight-", ""),
+        (RENAMES, ".farsight-lock", ""),
+        (RENAMES, ".farsight-lock", "--no-backup"),
+    ] {
+        let folder = Folder::with(&[]);
+        let (_, damaged, shards_repair) = damaged_stripe(&folder);
+        folder.expect("sidecar create s1", 0, "");
+        let parity = folder.read("s1.farsight").unwrap();
+        for repair in ["sidecar repair s1", &shards_repair] {
+            folder.reset(&damaged);
+            folder.write("s1.farsight", &parity);
+            let late_write = || folder.write("s1", b"a late write");
+            let (status, said) = folder.meanwhile(calls, &format!("{repair} {flags}"), sign, late_write);
+            assert!(status == Some(2) && said.contains("another program changed s1"), "{said}");
+            assert!(
+                folder.read("s1").unwrap() == b"a late write" && folder.read("s4").unwrap() == damaged[4]
+            );
+            assert_eq!(folder.names().len(), 8);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn two_runs_at_once_leave_files_that_match() {
+    let folder = Folder::with(&[]);
+    let (good, flags) = folder.stripe("backblaze", (2, 2), 2000);
+    folder.expect("sidecar create s1", 0, "");
+    for (tool, accept, files) in [("sidecar", "create", "s1"), ("shards", "encode", &flags)] {
+        // One run takes the edit back while the other accepts it.
+        folder.write("s1", &[b"edit", &good[1][4..]].concat());
+        let other = || drop(folder.expect(&format!("{tool} {accept} {files}"), 2, "another program changed"));
+        let (status, said) = folder.meanwhile(RENAMES, &format!("{tool} repair {files}"), "-lock", other);
+        assert_eq!(status, Some(0), "{said}");
+        folder.expect(&format!("{tool} verify {files}"), 0, "");
+    }
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn a_file_system_without_sync_or_locks_still_takes_replacements() {
+    let folder = Folder::with(&[]);
+    let (good, damaged, repair) = damaged_stripe(&folder);
+    for (call, error) in
+        [("fsync", "EINVAL"), ("fsync", "EOPNOTSUPP"), ("fsync", "ENOTTY"), ("flock", "ENOLCK")]
+    {
+        for line in [&repair[..], "sidecar create s0", "protect s0 -o s2", "protect s0 -o new"] {
+            folder.reset(&damaged);
+            let ran = folder.traced(&format!("-e inject={call}:error={error}"), line);
+            let warnings = String::from_utf8(ran.stderr).unwrap().matches("refuses to sync").count();
+            assert!(ran.status.success() && warnings == usize::from(call == "fsync"), "{error}: {line}");
+            assert!(line != repair || folder.shards(7) == good);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn an_error_that_does_not_blame_the_medium_is_no_bad_sector() {
+    let folder = Folder::with(&[]);
+    let (_, flags) = folder.stripe("zfec", (2, 2), 2000);
+    folder.expect("sidecar create s1", 0, "");
+    folder.expect("protect s1 -o stream", 0, "");
+    let names = folder.names();
+    for error in ["ESTALE", "EACCES", "ENOLCK", "ENOMEM"] {
+        for (name, line) in [
+            ("s1", "sidecar repair s1"),
+            ("s1", &format!("shards repair {flags}")),
+            ("stream", "recover stream"),
+        ] {
+            let ran = folder.traced(&format!("-P {name} -e inject=read:error={error}"), line);
+            assert!(ran.status.code() == Some(2) && folder.names() == names, "{error}: {line}");
+        }
+    }
 }

@@ -11,15 +11,15 @@ use super::Folder;
 use crate::random_bytes;
 
 impl Folder {
-    fn path(&self, name: &str) -> PathBuf {
+    pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
 
-    fn mode(&self, name: &str) -> u32 {
+    pub fn mode(&self, name: &str) -> u32 {
         self.path(name).metadata().unwrap().mode() & 0o7777
     }
 
-    fn set_mode(&self, name: &str, mode: u32) {
+    pub fn set_mode(&self, name: &str, mode: u32) {
         fs::set_permissions(self.path(name), Permissions::from_mode(mode)).unwrap();
     }
 }

@@ -9,7 +9,7 @@ use super::{Folder, json_lines};
 use crate::random_bytes;
 
 impl Folder {
-    fn modified(&self, name: &str) -> SystemTime {
+    pub fn modified(&self, name: &str) -> SystemTime {
         fs::metadata(self.0.path().join(name)).unwrap().modified().unwrap()
     }
 
@@ -22,7 +22,7 @@ impl Folder {
         bytes
     }
 
-    fn set_modified(&self, name: &str, time: SystemTime) {
+    pub fn set_modified(&self, name: &str, time: SystemTime) {
         File::options().write(true).open(self.0.path().join(name)).unwrap().set_modified(time).unwrap();
     }
 
@@ -33,7 +33,7 @@ impl Folder {
         folder
     }
 
-    fn statuses(&self, line: &str, status: i32) -> Value {
+    pub fn statuses(&self, line: &str, status: i32) -> Value {
         let lines = json_lines(&self.expect(&format!("sidecar {line} --json"), status, ""));
         lines
             .iter()

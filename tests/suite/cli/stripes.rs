@@ -165,3 +165,64 @@ fn padded_shards_that_grew_or_were_cut_are_restored_or_refused() {
     good.iter().enumerate().for_each(|(shard, content)| folder.write(&format!("s{shard}"), content));
     folder.expect(&line("repair"), 0, "gains only zeros");
 }
+
+#[test]
+fn a_nearly_blank_stripe_is_not_repaired_in_silence_under_a_wrong_matrix_or_order() {
+    let (mut warned, mut refused) = (0, 0);
+    let matrices = ["backblaze", "isal-cauchy", "zfec", "jerasure", "raid6"];
+    for (matrix, used) in matrices.into_iter().flat_map(|matrix| (0..4).map(move |used| (matrix, used))) {
+        let folder = Folder::with(&[]);
+        let lay = |shards: &[Vec<u8>]| {
+            shards.iter().enumerate().for_each(|(shard, bytes)| folder.write(&format!("s{shard}"), bytes))
+        };
+        let mut data = vec![vec![0; 1500]; 4];
+        data[used] = random_bytes(used as u64, 1500);
+        lay(&data);
+        let line =
+            |matrix: &str| format!("--matrix {matrix} --data 4 --parity 2 --no-backup s0 s1 s2 s3 s4 s5");
+        folder.expect(&format!("shards encode {}", line(matrix)), 0, "");
+        let good = folder.shards(6);
+        let mut repair = |line: String| {
+            let before = folder.shards(6);
+            let ran = folder.run(&format!("shards repair {line}"));
+            let after = folder.shards(6);
+            if after != good && after != before {
+                assert!(ran.stderr.contains("explains the stripe as well"), "{matrix} {used}: {line}");
+                warned += 1;
+            }
+            refused += usize::from(ran.stderr.contains("seem to be swapped"));
+        };
+        for wrong in matrices {
+            lay(&good);
+            fs::remove_file(folder.0.path().join(format!("s{used}"))).unwrap();
+            repair(line(wrong));
+        }
+        for other in (0..6).filter(|&other| other != used) {
+            let mut rotten = good.clone();
+            rotten[(used + 1) % 4][700] ^= 0x55;
+            lay(&rotten);
+            let swapped = line(matrix)
+                .replace(&format!(" s{used}"), " x")
+                .replace(&format!(" s{other}"), &format!(" s{used}"));
+            repair(swapped.replace(" x", &format!(" s{other}")));
+        }
+    }
+    assert!(warned > 0 && refused > 0, "{warned} {refused}");
+}
+
+#[test]
+fn data_anywhere_in_a_stripe_refutes_an_alternative() {
+    let folder = Folder::with(&[]);
+    let flags = "--matrix raid6 --data 2 --parity 2 s0 s1 s2 s3";
+    let mut second = vec![0; 3 << 20];
+    folder.write("s0", &[random_bytes(75, 2 << 20), vec![0; 1 << 20]].concat());
+    for has_alternative in [true, false] {
+        folder.write("s1", &second);
+        folder.expect(&format!("shards encode {flags}"), 0, "");
+        folder.write("s0", &vec![0; second.len()]);
+        let report =
+            super::json_lines(&folder.expect(&format!("shards repair --json {flags}"), 0, "")).remove(0);
+        assert_eq!(report["alternative"].is_string(), has_alternative);
+        second[2_500_000..][..9].copy_from_slice(b"some data");
+    }
+}

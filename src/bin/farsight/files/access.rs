@@ -1,8 +1,11 @@
-//! Gives a new file the owner, permissions and attributes of another.
+//! Who may read a file. A new file takes the owner, permissions and attributes of another.
 
-use std::fs::File;
+use std::fs::{DirBuilder, File};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use anyhow::{Context, Result};
 
 /// The file that a new one takes after.
 #[derive(Clone)]
@@ -20,12 +23,10 @@ impl Model {
     }
 
     /// The relative that the fewest may read.
-    pub fn most_private<'a>(relatives: impl Iterator<Item = &'a Path>) -> Option<Self> {
-        let readers = |path: &'a Path| Some((platform::readers(&path.metadata().ok()?), path));
-        relatives
-            .filter_map(readers)
-            .min_by_key(|(readers, _)| *readers)
-            .map(|(_, path)| Self::Relative(path.into()))
+    pub fn most_private(relatives: &[&Path]) -> Option<Self> {
+        let readers =
+            relatives.iter().filter_map(|path| Some((platform::readers(&path.metadata().ok()?), path)));
+        readers.min_by_key(|(readers, _)| *readers).map(|(_, path)| Self::Relative(path.into()))
     }
 
     /// Returns what could not be kept.
@@ -34,14 +35,28 @@ impl Model {
     }
 }
 
-pub use platform::{is_private, make_private};
+/// Makes a directory and those above it, for their owner alone, since the names in them may be secret.
+pub fn create_private_directories(path: &Path) -> Result<()> {
+    let mut builder = DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    builder.recursive(true).create(path).with_context(|| format!("cannot create {}", path.display()))
+}
+
+pub fn set_modified(path: &Path, time: SystemTime) -> io::Result<()> {
+    // Windows asks for the right to write, and Unix only for the owner.
+    File::options().read(true).write(cfg!(windows)).open(path)?.set_modified(time)
+}
+
+pub use platform::{gives_away, is_private, make_private, restrict_to_owner};
 
 #[cfg(unix)]
 mod platform {
     use std::ffi::OsString;
-    use std::fs::{File, Metadata, OpenOptions, Permissions};
+    use std::fs::{self, File, Metadata, OpenOptions, Permissions};
     use std::io;
     use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+    use std::path::Path;
 
     use xattr::FileExt;
 
@@ -51,12 +66,45 @@ mod platform {
     /// These vouch for the old content.
     const SIGNATURES: [&str; 2] = ["security.ima", "security.evm"];
 
+    const ROOT: u32 = 0;
+
+    /// Whether others may read it, and whether its group may. With an ACL, that is anyone whom it names.
     pub fn readers(meta: &Metadata) -> [bool; 2] {
         [meta.mode() & 0o004 != 0, meta.mode() & 0o040 != 0]
     }
 
     pub fn is_private(meta: &Metadata) -> bool {
-        !readers(meta)[0]
+        let [by_others, _] = readers(meta);
+        !by_others
+    }
+
+    /// The entries of a POSIX ACL that let users and groups read, without their other rights.
+    fn acl_readers(path: &Path) -> Vec<(u8, [u8; 4])> {
+        // After a version of four bytes, each has a tag and rights of two bytes, and an id. The tags of a
+        // named user, the file's group and a named group are 2, 4 and 8, and the right to read is 4.
+        let acl = xattr::get_deref(path, ACLS[0]).ok().flatten().unwrap_or_default();
+        let entries = acl.get(4..).unwrap_or_default().as_chunks::<8>().0.iter();
+        let reading = entries.filter(|[tag, _, rights, ..]| [2, 4, 8].contains(tag) && rights & 4 != 0);
+        reading.map(|&[tag, _, _, _, id @ ..]| (tag, id)).collect()
+    }
+
+    /// Whether someone may read `derived` who may not read `source`.
+    pub fn gives_away(derived: &Path, source: &Path) -> bool {
+        let (Ok(derived_meta), Ok(source_meta)) = (derived.metadata(), source.metadata()) else {
+            return false;
+        };
+        let is_same_group =
+            || derived_meta.gid() == source_meta.gid() && acl_readers(derived) == acl_readers(source);
+        match (readers(&derived_meta), readers(&source_meta)) {
+            ([true, _], [false, _]) | ([_, true], [_, false]) => true,
+            ([_, true], [false, true]) => !is_same_group(),
+            (_, [false, false]) => ![source_meta.uid(), ROOT].contains(&derived_meta.uid()),
+            _ => false,
+        }
+    }
+
+    pub fn restrict_to_owner(path: &Path) -> io::Result<()> {
+        fs::set_permissions(path, Permissions::from_mode(path.metadata()?.mode() & 0o700))
     }
 
     pub fn make_private(options: &mut OpenOptions) {
@@ -64,8 +112,10 @@ mod platform {
     }
 
     pub fn imitate(model: &Model, file: &File) -> io::Result<Vec<String>> {
-        let (path, is_predecessor) = (model.path(), matches!(model, Model::Predecessor(_)));
-        let (meta, mut lost) = (path.metadata()?, Vec::new());
+        let path = model.path();
+        let is_predecessor = matches!(model, Model::Predecessor(_));
+        let meta = path.metadata()?;
+        let mut lost = Vec::new();
         let mut mode = if is_predecessor { meta.mode() } else { meta.mode() & 0o666 | 0o600 };
         // Only root may give a file away, but its owner may choose among their own groups.
         if fchown(file, Some(meta.uid()), None).is_err() {
@@ -101,10 +151,12 @@ mod platform {
     }
 }
 
+/// A new file has the rights that its folder passes on. Only the read-only flag is kept.
 #[cfg(not(unix))]
 mod platform {
     use std::fs::{File, Metadata, OpenOptions};
     use std::io;
+    use std::path::Path;
 
     use super::Model;
 
@@ -114,6 +166,14 @@ mod platform {
 
     pub fn is_private(_: &Metadata) -> bool {
         false
+    }
+
+    pub fn gives_away(_: &Path, _: &Path) -> bool {
+        false
+    }
+
+    pub fn restrict_to_owner(_: &Path) -> io::Result<()> {
+        Ok(())
     }
 
     pub fn make_private(_: &mut OpenOptions) {}

@@ -2,7 +2,6 @@
 
 use std::fs::{self, File};
 use std::io::{self, IsTerminal};
-use std::iter;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -96,8 +95,9 @@ impl Files {
             }
             (Some(path), None) if path.is_file() => {
                 self.claim(&File::options().write(true).open(path).map_err(unwritable)?, &name)?;
-                let new = Replacement::new(path, iter::empty())?;
-                (new.open().map_err(unwritable)?, Destination::OldFile(new))
+                let new = Replacement::new(path, &[])?;
+                let file = new.open().map_err(unwritable)?;
+                return Ok(Output { file, destination: Destination::OldFile(new), name });
             }
             (Some(path), None) if path.exists() => {
                 (File::create(path).map_err(unwritable)?, Destination::Stream)
@@ -115,7 +115,7 @@ impl Files {
             }
         };
         self.claim(&file, &name)?;
-        Ok(Output { file, destination, name })
+        Ok(Output { file: file.into(), destination, name })
     }
 
     /// With no path there is no report.

@@ -6,7 +6,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 /// The files to remove. While the list is held, a signal waits.
-pub fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+pub type Unfinished = MutexGuard<'static, Vec<PathBuf>>;
+
+pub fn unfinished() -> Unfinished {
     let list = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
     // Ctrl-C also ends the program that feeds this one. Its last output must not pass for the whole.
     #[cfg(unix)]
@@ -35,7 +37,8 @@ mod unix {
         received
     });
 
-    /// Signals that are ignored, as under `nohup`, must stay so. Only Linux tells which they are.
+    /// Signals that are ignored, as under `nohup`, must stay so. Only Linux tells which they
+    /// are, so elsewhere SIGHUP is left alone.
     fn fatal_signals() -> Vec<c_int> {
         let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
         let mask = status

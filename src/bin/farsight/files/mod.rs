@@ -2,16 +2,24 @@
 
 mod access;
 mod claims;
+mod commit;
+mod durable;
 mod input;
 mod interrupt;
+mod lock;
 mod output;
 mod paths;
 mod replace;
 mod sink;
+mod sparse;
+mod stamp;
 
-pub use access::is_private;
+pub use access::{create_private_directories, gives_away, restrict_to_owner, set_modified};
 pub use claims::Files;
+pub use commit::{Backup, commit, is_left_over, kept_versions};
+pub use durable::sync_directory_of;
 pub use input::{BadSectors, Chunk, Chunking, Input};
-pub use paths::{hidden_beside, resolve, sync_directory_of};
-pub use replace::{Backup, Replacement, commit};
+pub use paths::{hidden_beside, resolve};
+pub use replace::Replacement;
 pub use sink::Sink;
+pub use stamp::{Stamp, Watched};

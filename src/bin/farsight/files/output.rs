@@ -1,13 +1,15 @@
 //! The output of a command.
 
-use std::fs::File;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::paths::{naming, sync_directory_of};
-use super::replace::{Backup, Replacement, commit};
+use super::commit::{Backup, commit};
+use super::durable::{sync_directory_of, sync_file};
+use super::paths::naming;
+use super::replace::Replacement;
+use super::sparse::SparseFile;
 
 pub enum Destination {
     /// A pipe, a device, or a file that the caller opened.
@@ -18,7 +20,7 @@ pub enum Destination {
 }
 
 pub struct Output {
-    pub(super) file: File,
+    pub(super) file: SparseFile,
     pub(super) destination: Destination,
     pub name: String,
 }
@@ -31,7 +33,7 @@ impl Output {
     /// Puts even a new file on the disk, since its source may be deleted next.
     pub fn sync(&self) -> Result<()> {
         if let Destination::NewFile(path) = &self.destination {
-            self.file.sync_all().map_err(|error| naming("write", &self.name, error))?;
+            sync_file(&self.file.file).map_err(|error| naming("write", &self.name, error))?;
             sync_directory_of(path)?;
         }
         Ok(())
@@ -42,7 +44,7 @@ impl Output {
         drop(self.file);
         match self.destination {
             Destination::OldFile(new) if backup == Backup::Keep && new.is_needless() => Ok(None),
-            Destination::OldFile(new) => Ok(commit(&[new], backup)?.pop().flatten()),
+            Destination::OldFile(new) => Ok(commit(&[new], &[], backup)?.pop().flatten()),
             _ => Ok(None),
         }
     }

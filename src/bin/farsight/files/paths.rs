@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::io::{self, ErrorKind};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -73,19 +73,4 @@ pub fn hidden_beside(path: &Path, suffix: &str) -> PathBuf {
     }
     hidden.push(format!(".{suffix}"));
     path.with_file_name(hidden)
-}
-
-/// Makes a file's new name, or its removal, survive a crash, on systems that can.
-pub fn sync_directory_of(path: &Path) -> Result<()> {
-    match File::open(path.with_file_name(".")).and_then(|directory| directory.sync_all()) {
-        Err(error)
-            if !matches!(
-                error.kind(),
-                ErrorKind::PermissionDenied | ErrorKind::InvalidInput | ErrorKind::Unsupported
-            ) =>
-        {
-            Err(error).with_context(|| format!("cannot sync the directory of {}", path.display()))
-        }
-        _ => Ok(()),
-    }
 }

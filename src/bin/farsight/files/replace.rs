@@ -1,51 +1,43 @@
-//! The one way in which any command replaces a file: wholly or not at all, and durably.
-//!
-//! The new content goes to a hidden file beside the old one. That takes the old one's owner,
-//! permissions and attributes, is synced, and is renamed into its place.
+//! The next content of a file, in a hidden file beside it. `commit` puts it in place.
 
-use std::fs::{self, File, OpenOptions};
-use std::io::{self, BufRead, BufReader, ErrorKind};
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use anyhow::{Context, Result};
 
 use super::access::Model;
+use super::durable::sync_file;
 use super::interrupt;
-use super::paths::{Identity, hidden_beside, resolve, sync_directory_of};
+use super::paths::{Identity, resolve};
+use super::sparse::{SparseFile, has_holes};
 use crate::messages::say;
 
-/// Whether a replaced file is kept under a hidden name.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Backup {
-    Keep,
-    Discard,
-}
-
-impl Backup {
-    pub fn unless(is_discarded: bool) -> Self {
-        if is_discarded { Self::Discard } else { Self::Keep }
-    }
-}
-
-/// The next content of a file. It holds no descriptor, so there can be any number.
+/// It holds no descriptor, so there can be any number.
 pub struct Replacement {
     /// As the user gave it.
-    name: PathBuf,
-    target: PathBuf,
-    staged: PathBuf,
+    pub(super) name: PathBuf,
+    pub(super) target: PathBuf,
+    pub(super) staged: PathBuf,
     identity: Identity,
     model: Option<Model>,
+    leaves_holes: bool,
+    /// The time of change that it is to have, if not that of its writing.
+    pub modified: Option<SystemTime>,
 }
 
 impl Replacement {
-    /// If there is no file at the path, the new one is as private as any of the `relatives`.
-    pub fn new<'a>(path: &Path, relatives: impl Iterator<Item = &'a Path>) -> Result<Self> {
+    /// If there is no file at the path, the new one is as private as any of the `relatives`. It is sparse
+    /// if the old one is, or any of those.
+    pub fn new(path: &Path, relatives: &[&Path]) -> Result<Self> {
         let target = resolve(path)?;
         let model = if target.exists() {
             Some(Model::Predecessor(target.clone()))
         } else {
             Model::most_private(relatives)
         };
+        let leaves_holes = has_holes(&target) || relatives.iter().copied().any(has_holes);
         let mut unfinished = interrupt::unfinished();
         let create = || -> io::Result<(Identity, PathBuf)> {
             let file =
@@ -55,33 +47,24 @@ impl Replacement {
         let (identity, staged) =
             create().with_context(|| format!("cannot create a file beside {}", path.display()))?;
         unfinished.push(staged.clone());
-        Ok(Self { name: path.into(), target, staged, identity, model })
+        Ok(Self { name: path.into(), target, staged, identity, model, leaves_holes, modified: None })
     }
 
     /// For a file whose content gives that of `source` away. The same people may read it, whoever could before.
     pub fn derived_from(path: &Path, source: &Path) -> Result<Self> {
-        let mut new = Self::new(path, std::iter::empty())?;
+        let mut new = Self::new(path, &[source])?;
         new.model = Some(Model::Relative(source.into()));
         Ok(new)
     }
 
-    /// Opens the new content, to add to it.
-    pub fn open(&self) -> io::Result<File> {
-        self.open_with(File::options().append(true))
-    }
-
-    /// Opens the new content, to write and read it anywhere.
-    pub fn open_seekable(&self) -> io::Result<File> {
-        self.open_with(File::options().read(true).write(true))
-    }
-
-    fn open_with(&self, options: &OpenOptions) -> io::Result<File> {
-        let file = options.open(&self.staged)?;
+    /// Opens the new content at its start, to write and to read.
+    pub fn open(&self) -> io::Result<SparseFile> {
+        let file = File::options().read(true).write(true).open(&self.staged)?;
         // In a shared directory, someone may have put a link to another file in its place.
-        match Identity::of(&file)? == self.identity {
-            true => Ok(file),
-            false => Err(io::Error::other(format!("{} was replaced by another file", self.staged.display()))),
+        if Identity::of(&file)? != self.identity {
+            return Err(io::Error::other(format!("{} was replaced by another file", self.staged.display())));
         }
+        Ok(SparseFile { file, leaves_holes: self.leaves_holes })
     }
 
     /// Whether the old file holds the new content already.
@@ -102,28 +85,18 @@ impl Replacement {
         compare().unwrap_or(false)
     }
 
-    fn seal(&self) -> io::Result<()> {
-        let file = self.open()?;
-        for lost in self.model.as_ref().map_or(Ok(Vec::new()), |model| model.apply_to(&file))? {
-            say!("warning: {} cannot keep its {lost}", self.name.display());
+    /// Gives it its time, owner, permissions and attributes, and puts it on the disk.
+    pub(super) fn seal(&self) -> io::Result<()> {
+        let file = self.open()?.file;
+        let mut lost = Vec::new();
+        if self.modified.is_some_and(|time| file.set_modified(time).is_err()) {
+            lost.push("time of change".to_string());
         }
-        file.sync_all()
-    }
-
-    /// Gives the old file a second name, which nothing has yet. Without hard links it is renamed, and
-    /// its place is empty for a moment.
-    fn keep_old(&self) -> Result<Option<PathBuf>> {
-        let mut names =
-            (1u64..).map(|number| hidden_beside(&self.target, &format!("before-farsight-{number}")));
-        let kept = names.find(|name| name.symlink_metadata().is_err()).context("every name is taken")?;
-        match fs::hard_link(&self.target, &kept) {
-            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
-            Err(error) if error.kind() != ErrorKind::AlreadyExists => fs::rename(&self.target, &kept),
-            linked => linked,
+        if let Some(model) = &self.model {
+            lost.extend(model.apply_to(&file)?);
         }
-        .with_context(|| format!("cannot keep the old {} as {}", self.name.display(), kept.display()))?;
-        say!("the old {} is kept as {}", self.name.display(), kept.display());
-        sync_directory_of(&kept).map(|()| Some(kept))
+        lost.iter().for_each(|what| say!("warning: {} cannot keep its {what}", self.name.display()));
+        sync_file(&file)
     }
 }
 
@@ -133,24 +106,4 @@ impl Drop for Replacement {
             drop(fs::remove_file(staged));
         }
     }
-}
-
-/// Puts the new files in place. All are on the disk before the first is, so a full disk changes
-/// nothing, and after a kill each file is either as it was or wholly new. Ctrl-C waits for the last.
-///
-/// Returns where each old file is kept, if it is.
-pub fn commit(replacements: &[Replacement], backup: Backup) -> Result<Vec<Option<PathBuf>>> {
-    for new in replacements {
-        new.seal()
-            .with_context(|| format!("cannot write a new {}; nothing was changed", new.name.display()))?;
-    }
-    let (mut unfinished, mut kept) = (interrupt::unfinished(), Vec::new());
-    for new in replacements {
-        kept.push(if backup == Backup::Keep { new.keep_old()? } else { None });
-        fs::rename(&new.staged, &new.target)
-            .with_context(|| format!("cannot replace {}", new.name.display()))?;
-        unfinished.retain(|path| *path != new.staged);
-        sync_directory_of(&new.target)?;
-    }
-    Ok(kept)
 }

@@ -4,8 +4,8 @@ use std::io::{self, BufWriter, Write};
 
 use anyhow::Result;
 
+use super::commit::Backup;
 use super::output::Output;
-use super::replace::Backup;
 
 pub struct Sink {
     writer: BufWriter<Output>,

@@ -5,8 +5,8 @@ use std::io;
 use anyhow::{Result, ensure};
 use farsight::{Kernel, ShardCodec};
 
+use super::report::StripeReport;
 use super::stripe::Stripe;
-use super::summary::Summary;
 use super::{encode, repair};
 use crate::args::{ShardAction, Shards};
 use crate::json;
@@ -26,7 +26,7 @@ pub fn run(args: Shards, kernel: Kernel) -> Result<Status> {
         args.parity
     );
     let stripe = Stripe::open(&args.paths, args.data, args.header)?;
-    let mut summary = Summary::new(&stripe);
+    let mut summary = StripeReport::new(&stripe);
     summary.status = match args.action {
         ShardAction::Encode => encode::run(&codec, stripe, &args, &mut summary)?,
         ShardAction::Verify | ShardAction::Repair => repair::run(&codec, stripe, &args, &mut summary)?,

@@ -10,13 +10,13 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail, ensure};
 use farsight::ShardCodec;
 
+use super::report::{StripeReport, StripeStatus};
 use super::stripe::Stripe;
-use super::summary::{Summary, Verdict};
 use crate::args::Shards;
 use crate::files::{Backup, hidden_beside, resolve, sync_directory_of};
 
 fn note_beside(stripe: &Stripe, shard: usize) -> Result<PathBuf> {
-    Ok(hidden_beside(&resolve(&stripe.shards[shard].path)?, "unfinished-encode"))
+    Ok(hidden_beside(&resolve(&stripe.shards[shard].file.path)?, "unfinished-encode"))
 }
 
 /// The notes of an `encode` that did not finish.
@@ -67,7 +67,12 @@ fn common_length(stripe: &Stripe, is_padded: bool) -> Result<u64> {
     Ok(lens.into_iter().max().unwrap_or(0))
 }
 
-pub fn run(codec: &ShardCodec, mut stripe: Stripe, args: &Shards, summary: &mut Summary) -> Result<Verdict> {
+pub fn run(
+    codec: &ShardCodec,
+    mut stripe: Stripe,
+    args: &Shards,
+    summary: &mut StripeReport,
+) -> Result<StripeStatus> {
     let len = common_length(&stripe, args.padded)?;
     summary.length = Some(len);
     let old_parity =
@@ -102,5 +107,5 @@ pub fn run(codec: &ShardCodec, mut stripe: Stripe, args: &Shards, summary: &mut 
     staged.retain(|new| !new.content.is_needless());
     stripe.replace(staged, Backup::unless(args.no_backup), summary)?;
     remove_notes(&stripe)?;
-    Ok(Verdict::Encoded)
+    Ok(StripeStatus::Encoded)
 }

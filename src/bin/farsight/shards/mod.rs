@@ -4,9 +4,9 @@ mod command;
 mod encode;
 mod lengths;
 mod repair;
+mod report;
 mod rewrite;
 mod stripe;
-mod summary;
 mod survey;
 
 pub use command::run;

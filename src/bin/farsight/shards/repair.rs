@@ -3,14 +3,14 @@
 use std::ops::Range;
 
 use anyhow::{Result, ensure};
-use farsight::{Doubt, Health, ShardCodec};
+use farsight::{Alternative, Doubt, Health, ShardCodec};
 
 use super::encode::{notes, remove_notes};
 use super::lengths::{Lengths, warn_of_padding};
+use super::report::{StripeReport, StripeStatus};
 use super::rewrite::NewShard;
 use super::stripe::Stripe;
-use super::summary::{Summary, Verdict};
-use super::survey::{Findings, Trust, add_range, diagnose};
+use super::survey::{Findings, Trust, add_range, diagnose, find_alternative};
 use crate::args::{ShardAction, Shards};
 use crate::files::Backup;
 use crate::messages::say;
@@ -20,7 +20,7 @@ fn show(ranges: &[Range<u64>]) -> String {
 }
 
 /// Names the shards that are corrupt or have bad sectors, and returns them.
-fn announce_damage(stripe: &Stripe, findings: &Findings, summary: &mut Summary) -> Vec<usize> {
+fn announce_damage(stripe: &Stripe, findings: &Findings, summary: &mut StripeReport) -> Vec<usize> {
     let mut damaged = Vec::new();
     for (index, (shard, entry)) in stripe.shards.iter().zip(&mut summary.shards).enumerate() {
         shard.unreadable.ranges().for_each(|bytes| add_range(&mut entry.unreadable, bytes));
@@ -49,6 +49,11 @@ fn announce_refusal(stripe: &Stripe, bytes: Range<u64>, doubt: Option<Doubt>) {
         return;
     };
     say!("refused: within bytes {bytes}, {doubt}; nothing was changed");
+    advise(stripe, doubt);
+    say!("if the damage is real, --force skips this check");
+}
+
+fn advise(stripe: &Stripe, doubt: Doubt) {
     match doubt {
         Doubt::OtherMatrix(matrix) => say!("try --matrix {matrix}"),
         Doubt::IsalVandermonde => say!("its first two parity shards are those of --matrix raid6 --parity 2"),
@@ -62,7 +67,21 @@ fn announce_refusal(stripe: &Stripe, bytes: Range<u64>, doubt: Option<Doubt>) {
         Doubt::StaleParity => say!("if the data is right, run `shards encode`"),
         _ => {}
     }
-    say!("if the damage is real, --force skips this check");
+}
+
+fn warn_of_alternative(stripe: &Stripe, doubt: Doubt) -> String {
+    let mistake = match doubt {
+        Doubt::OtherMatrix(matrix) => format!("the matrix {matrix}"),
+        Doubt::Swapped(first, second) => {
+            format!("a swap of {} and {}", stripe.name(first), stripe.name(second))
+        }
+        other => other.to_string(),
+    };
+    say!(
+        "warning: {mistake} explains the stripe as well, with another result; \
+         the repair is right only if the matrix and the order of the files are"
+    );
+    mistake
 }
 
 fn hint_at_causes(stripe: &Stripe, args: &Shards) -> Result<()> {
@@ -89,9 +108,10 @@ fn hint_at_causes(stripe: &Stripe, args: &Shards) -> Result<()> {
 
 /// Damage leaves a file's time of change alone, and an edit does not.
 fn warn_of_edits(stripe: &Stripe, findings: &Findings, len: u64) {
-    let encoded = stripe.parity().filter_map(|shard| stripe.shards[shard].modified).max();
+    let modified = |shard: usize| stripe.shards[shard].file.stamp?.modified;
+    let encoded = stripe.parity().filter_map(modified).max();
     let differs = |shard: usize| findings.damage.contains_key(&shard) || stripe.shards[shard].len > Some(len);
-    for shard in (0..stripe.data).filter(|&shard| differs(shard) && stripe.shards[shard].modified > encoded) {
+    for shard in (0..stripe.data).filter(|&shard| differs(shard) && modified(shard) > encoded) {
         say!(
             "warning: {} is newer than the parity; if it was edited on purpose, it needs `shards encode`, not a repair",
             stripe.name(shard)
@@ -117,7 +137,12 @@ fn stage_repair(
     })
 }
 
-pub fn run(codec: &ShardCodec, mut stripe: Stripe, args: &Shards, summary: &mut Summary) -> Result<Verdict> {
+pub fn run(
+    codec: &ShardCodec,
+    mut stripe: Stripe,
+    args: &Shards,
+    summary: &mut StripeReport,
+) -> Result<StripeStatus> {
     let lengths = Lengths::announce(&stripe, args);
     summary.length = lengths.as_ref().map(|lengths| lengths.len);
     let (absent, parity) =
@@ -131,7 +156,7 @@ pub fn run(codec: &ShardCodec, mut stripe: Stripe, args: &Shards, summary: &mut 
             say!("beyond repair: the shards do not agree on a length; nothing was changed");
             say!("if the end of a longer file is not needed, cut it off or give --force");
         }
-        return hint_at_causes(&stripe, args).map(|()| Verdict::BeyondRepair);
+        return hint_at_causes(&stripe, args).map(|()| StripeStatus::BeyondRepair);
     };
 
     let (trust, findings) = diagnose(codec, &mut stripe, &lengths, args.force)?;
@@ -145,20 +170,29 @@ pub fn run(codec: &ShardCodec, mut stripe: Stripe, args: &Shards, summary: &mut 
     if let Some(bytes) = findings.unexplained {
         announce_refusal(&stripe, bytes, findings.doubt);
         hint_at_causes(&stripe, args)?;
-        return Ok(if findings.doubt.is_some() { Verdict::Refused } else { Verdict::BeyondRepair });
+        return Ok(if findings.doubt.is_some() { StripeStatus::Refused } else { StripeStatus::BeyondRepair });
     }
     let mut targets = [lengths.misfits.clone(), cut, damaged].concat();
     targets.sort_unstable();
     targets.dedup();
     let is_repair = args.action == ShardAction::Repair;
     let Some(&first) = targets.first() else {
-        return if is_repair { remove_notes(&stripe) } else { Ok(()) }.map(|()| Verdict::Intact);
+        return if is_repair { remove_notes(&stripe) } else { Ok(()) }.map(|()| StripeStatus::Intact);
     };
     if first < stripe.data && !args.force && !notes(&stripe)?.is_empty() {
         let doubt = summary.doubt.insert("a `shards encode` of this stripe did not finish".to_string());
         say!("refused: {doubt}, so a repair may take back new data; nothing was changed");
         say!("if the data is right, run it again; if the damage is real, --force skips this check");
-        return Ok(Verdict::Refused);
+        return Ok(StripeStatus::Refused);
+    }
+    match find_alternative(codec, &mut stripe, lengths.len, &trust)? {
+        Some(Alternative { doubt, is_likelier: true, .. }) if !args.force => {
+            summary.doubt = Some(doubt.to_string());
+            announce_refusal(&stripe, stripe.header..lengths.len, Some(doubt));
+            return Ok(StripeStatus::Refused);
+        }
+        Some(Alternative { doubt, .. }) => summary.alternative = Some(warn_of_alternative(&stripe, doubt)),
+        None => {}
     }
     warn_of_edits(&stripe, &findings, lengths.len);
     if findings.is_unchecked {
@@ -166,7 +200,7 @@ pub fn run(codec: &ShardCodec, mut stripe: Stripe, args: &Shards, summary: &mut 
     }
     if !is_repair {
         say!("the stripe can be repaired");
-        return Ok(Verdict::Repairable);
+        return Ok(StripeStatus::Repairable);
     }
     let staged = stage_repair(codec, &mut stripe, &targets, lengths.len, &trust)?;
     match args.padded {
@@ -176,5 +210,5 @@ pub fn run(codec: &ShardCodec, mut stripe: Stripe, args: &Shards, summary: &mut 
     stripe.replace(staged, Backup::unless(args.no_backup), summary)?;
     remove_notes(&stripe)?;
     say!("repaired {} of {} shards", targets.len(), stripe.shards.len());
-    Ok(Verdict::Repaired)
+    Ok(StripeStatus::Repaired)
 }

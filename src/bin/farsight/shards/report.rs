@@ -9,7 +9,7 @@ use crate::status::Status;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Verdict {
+pub enum StripeStatus {
     Encoded,
     Intact,
     Repairable,
@@ -21,7 +21,7 @@ pub enum Verdict {
 
 /// A range ends after its last byte.
 #[derive(Default, Serialize)]
-pub struct ShardSummary {
+pub struct ShardEntry {
     pub path: String,
     /// Before any repair, and `None` for an absent file.
     pub length: Option<u64>,
@@ -33,32 +33,34 @@ pub struct ShardSummary {
 }
 
 #[derive(Default, Serialize)]
-pub struct Summary {
-    pub status: Verdict,
+pub struct StripeReport {
+    pub status: StripeStatus,
     /// What the shards' length should be.
     pub length: Option<u64>,
     pub unexplained: Option<Range<u64>>,
     pub doubt: Option<String>,
+    /// Another matrix or order that explains the stripe as well.
+    pub alternative: Option<String>,
     /// Whether a rebuild takes all the parity.
     pub unchecked: bool,
-    pub shards: Vec<ShardSummary>,
+    pub shards: Vec<ShardEntry>,
 }
 
-impl Summary {
+impl StripeReport {
     pub fn new(stripe: &Stripe) -> Self {
-        let shards = stripe.shards.iter().map(|shard| ShardSummary {
-            path: shard.path.display().to_string(),
+        let shards = stripe.shards.iter().map(|shard| ShardEntry {
+            path: shard.file.path.display().to_string(),
             length: shard.len,
-            ..ShardSummary::default()
+            ..ShardEntry::default()
         });
         Self { shards: shards.collect(), ..Self::default() }
     }
 
     pub fn exit_status(&self) -> Status {
         Status::well_if(match self.status {
-            Verdict::Encoded | Verdict::Intact => true,
-            Verdict::Repaired => self.shards.iter().all(|shard| !shard.header_lost),
-            Verdict::Repairable | Verdict::Refused | Verdict::BeyondRepair => false,
+            StripeStatus::Encoded | StripeStatus::Intact => true,
+            StripeStatus::Repaired => self.shards.iter().all(|shard| !shard.header_lost),
+            StripeStatus::Repairable | StripeStatus::Refused | StripeStatus::BeyondRepair => false,
         })
     }
 }

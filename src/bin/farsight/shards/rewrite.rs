@@ -1,12 +1,12 @@
 //! New content for some shards of a stripe.
 
-use std::io::Write;
+use std::io::{Seek, SeekFrom, Write};
 use std::ops::Range;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 
+use super::report::StripeReport;
 use super::stripe::Stripe;
-use super::summary::Summary;
 use crate::files::{Backup, Replacement, commit};
 use crate::messages::{Progress, say};
 
@@ -28,11 +28,16 @@ impl NewShard {
         if let Some(last) = bytes.iter().rposition(|&byte| byte != 0) {
             self.reach = start + last as u64 + 1;
         }
-        self.content.open().and_then(|mut file| file.write_all(bytes)).with_context(|| self.unwritten(stripe))
+        let write = || {
+            let mut file = self.content.open()?;
+            file.seek(SeekFrom::Start(start))?;
+            file.write_all(bytes)
+        };
+        write().with_context(|| self.unwritten(stripe))
     }
 
     pub fn cut_to(&self, stripe: &Stripe, len: u64) -> Result<()> {
-        self.content.open().and_then(|file| file.set_len(len)).with_context(|| self.unwritten(stripe))
+        self.content.open().and_then(|new| new.file.set_len(len)).with_context(|| self.unwritten(stripe))
     }
 }
 
@@ -44,11 +49,12 @@ impl Stripe {
         (len, cuts): (u64, &[u64]),
         mut fill: impl FnMut(&mut Self, &Range<u64>) -> Result<()>,
     ) -> Result<Vec<NewShard>> {
-        let (mut staged, mut progress) = (Vec::new(), Progress::of_bytes(Some(len - self.header)));
+        let mut staged = Vec::new();
+        let mut progress = Progress::of_bytes(Some(len - self.header));
         for &index in targets {
-            let relatives = self.shards.iter().map(|shard| shard.path.as_path());
-            let mut new =
-                NewShard { index, content: Replacement::new(&self.shards[index].path, relatives)?, reach: 0 };
+            let relatives = Vec::from_iter(self.shards.iter().map(|shard| shard.file.path.as_path()));
+            let content = Replacement::new(relatives[index], &relatives)?;
+            let mut new = NewShard { index, content, reach: 0 };
             for start in (0..self.header).step_by(HEADER_PIECE as usize) {
                 let mut header = vec![0; HEADER_PIECE.min(self.header - start) as usize];
                 self.shards[index].read(start, &mut header)?;
@@ -67,13 +73,11 @@ impl Stripe {
     }
 
     /// Puts the new shards in place.
-    pub fn replace(&self, staged: Vec<NewShard>, backup: Backup, summary: &mut Summary) -> Result<()> {
-        if let Some(shard) = (0..self.shards.len()).find(|&shard| !self.shards[shard].is_unchanged()) {
-            bail!("{} changed while it was being read; nothing was replaced", self.name(shard));
-        }
+    pub fn replace(&self, staged: Vec<NewShard>, backup: Backup, summary: &mut StripeReport) -> Result<()> {
+        let watched = Vec::from_iter(self.shards.iter().map(|shard| shard.file.clone()));
         let (indices, contents): (Vec<usize>, Vec<_>) =
             staged.into_iter().map(|new| (new.index, new.content)).unzip();
-        for (index, kept) in indices.into_iter().zip(commit(&contents, backup)?) {
+        for (index, kept) in indices.into_iter().zip(commit(&contents, &watched, backup)?) {
             let (shard, entry) = (&self.shards[index], &mut summary.shards[index]);
             (entry.replaced, entry.backup) = (true, kept.map(|path| path.display().to_string()));
             entry.header_lost = shard.len.unwrap_or(0) < self.header

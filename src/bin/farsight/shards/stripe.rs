@@ -3,16 +3,15 @@
 //! A file is open only while a piece of it is read, since a stripe may have more shards than a
 //! process may have open files.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::PathBuf;
-use std::time::SystemTime;
 
 use anyhow::{Context, Result, bail, ensure};
 use farsight::stream::{Erasures, RescueReader, StreamError};
 
-use crate::files::{Files, resolve};
+use crate::files::{Files, Stamp, Watched, resolve};
 
 /// The most that one piece of all shards together takes; the last piece may take twice that.
 const MEMORY: usize = 12 << 20;
@@ -23,10 +22,9 @@ fn is_medium_error(error: &io::Error) -> bool {
 }
 
 pub struct Shard {
-    pub path: PathBuf,
+    pub file: Watched,
     /// `None` for an absent file.
     pub len: Option<u64>,
-    pub modified: Option<SystemTime>,
     /// The bad sectors that have been met. They are not read again.
     pub unreadable: Erasures,
 }
@@ -55,8 +53,8 @@ impl Shard {
         if buffer.is_empty() {
             return Ok(());
         }
-        let name = self.path.display();
-        let mut file = match File::open(&self.path) {
+        let name = self.file.path.display();
+        let mut file = match File::open(&self.file.path) {
             Err(error) if is_medium_error(&error) => {
                 buffer.fill(0);
                 self.unreadable.extend(Some(start..start + buffer.len() as u64));
@@ -64,10 +62,7 @@ impl Shard {
             }
             opened => opened.with_context(|| format!("cannot open {name}"))?,
         };
-        ensure!(
-            self.is_as_in(&file.metadata()?),
-            "{name} changed while it was being read; nothing was replaced"
-        );
+        self.file.check(Some(Stamp::from(&file.metadata()?)))?;
         file.seek(SeekFrom::Start(start))?;
         let (mut reader, mut at) = (RescueReader::new(file), 0);
         while at < buffer.len() {
@@ -88,15 +83,6 @@ impl Shard {
         }
         Ok(())
     }
-
-    fn is_as_in(&self, meta: &Metadata) -> bool {
-        (self.len, self.modified) == (Some(meta.len()), meta.modified().ok())
-    }
-
-    /// Whether nobody has written to the file, or made it, since it was first looked at.
-    pub fn is_unchanged(&self) -> bool {
-        self.path.metadata().map_or(self.len.is_none(), |meta| self.is_as_in(&meta))
-    }
 }
 
 pub struct Stripe {
@@ -110,7 +96,9 @@ pub struct Stripe {
 
 impl Stripe {
     pub fn open(paths: &[PathBuf], data: usize, header: u64) -> Result<Self> {
-        let (mut seen, mut places, mut shards) = (Files::default(), Vec::new(), Vec::new());
+        let mut seen = Files::default();
+        let mut places = Vec::new();
+        let mut shards = Vec::new();
         for path in paths {
             let place = resolve(path)?;
             ensure!(!places.contains(&place), "{} is given for two shards", path.display());
@@ -122,9 +110,8 @@ impl Stripe {
                 Err(error) => return Err(error).with_context(|| format!("cannot open {}", path.display())),
             };
             seen.claim_path(path)?;
-            let (len, modified) =
-                (meta.as_ref().map(Metadata::len), meta.and_then(|meta| meta.modified().ok()));
-            shards.push(Shard { path: path.clone(), len, modified, unreadable: Erasures::default() });
+            let file = Watched { path: path.clone(), stamp: meta.as_ref().map(Stamp::from) };
+            shards.push(Shard { file, len: meta.map(|meta| meta.len()), unreadable: Erasures::default() });
         }
         if let Some(longest) = shards.iter().filter_map(|shard| shard.len).max() {
             ensure!(header <= longest, "the header has {header} bytes, but the longest shard only {longest}");
@@ -133,7 +120,7 @@ impl Stripe {
     }
 
     pub fn name(&self, shard: usize) -> String {
-        format!("shard {shard} ({})", self.shards[shard].path.display())
+        format!("shard {shard} ({})", self.shards[shard].file.path.display())
     }
 
     pub fn parity(&self) -> Range<usize> {
@@ -143,13 +130,15 @@ impl Stripe {
     /// An earlier shard whose name has a greater number: a shell puts `s10` before `s2`.
     pub fn misplaced_before(&self, shard: usize, earlier: Range<usize>) -> Option<usize> {
         let numbered = |shard: usize| {
-            let path = self.shards[shard].path.to_string_lossy();
+            let path = self.shards[shard].file.path.to_string_lossy();
             (path.replace(|c: char| c.is_ascii_digit(), ""), path.len())
         };
         let (words, len) = numbered(shard);
         earlier.into_iter().find(|&other| {
             let (other_words, other_len) = numbered(other);
-            other_words == words && other_len > len && self.shards[other].path < self.shards[shard].path
+            other_words == words
+                && other_len > len
+                && self.shards[other].file.path < self.shards[shard].file.path
         })
     }
 

@@ -5,7 +5,7 @@ use std::iter;
 use std::ops::Range;
 
 use anyhow::{Context, Result};
-use farsight::{Doubt, ShardCodec};
+use farsight::{Alternative, Alternatives, Doubt, ShardCodec};
 
 use super::lengths::Lengths;
 use super::stripe::Stripe;
@@ -126,4 +126,22 @@ pub fn diagnose(
         first_failure.get_or_insert((trust, findings));
     }
     first_failure.context("no way to read the shards was tried")
+}
+
+/// A pass of its own, so that a sound stripe does not pay for it.
+pub fn find_alternative(
+    codec: &ShardCodec,
+    stripe: &mut Stripe,
+    len: u64,
+    trust: &Trust,
+) -> Result<Option<Alternative>> {
+    let mut alternatives = Alternatives::new(codec);
+    let mut progress = Progress::of_bytes(Some(len - stripe.header));
+    for piece in stripe.pieces(len, &trust.prefixes) {
+        for (columns, missing) in stripe.read(&piece, &trust.missing(piece.end))? {
+            alternatives.add(&stripe.columns(&columns), &missing)?;
+        }
+        progress.advance(stripe.buffers[0].len());
+    }
+    Ok(alternatives.best())
 }

@@ -1,22 +1,21 @@
 //! `sidecar verify` and `sidecar repair`.
 
 use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-use farsight::sidecar::{Sidecar, SidecarError, SidecarReport};
+use farsight::sidecar::{Sidecar, SidecarError};
 use farsight::stream::Erasures;
 use farsight::{Health, Kernel};
 
-use super::pair::{Pair, open_if_there, read_header};
-use super::summary::{Summary, Verdict};
+use super::pair::{OpenPair, Pair, read_header};
+use super::report::{FileReport, FileStatus};
+use super::stage::{Input, Repair};
+use super::times::History;
 use crate::args::{self, SidecarAction};
-use crate::files::{Backup, Replacement, commit};
+use crate::files::{Backup, Replacement, Watched, commit};
 use crate::messages::say;
-
-trait Input: Read + Seek + Send {}
-impl<T: Read + Seek + Send> Input for T {}
 
 fn read_mapfile(path: &Path, len: u64) -> Result<Erasures> {
     let text = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
@@ -24,121 +23,150 @@ fn read_mapfile(path: &Path, len: u64) -> Result<Erasures> {
     Erasures::parse(&text).and_then(fits).with_context(|| path.display().to_string())
 }
 
-/// Returns the files that are to be replaced, if both can be restored.
-fn stage(
+/// The sidecar, or the status of a pair that cannot be examined.
+fn usable_sidecar<'a>(
     pair: &Pair,
-    sidecar: &mut Sidecar<'_, File>,
-    file: &mut dyn Input,
-) -> Result<(SidecarReport, Vec<Replacement>)> {
-    let new_file = match Replacement::new(&pair.file, [pair.sidecar.as_path()].into_iter()) {
-        Ok(new_file) => new_file,
-        // A folder that cannot be written to is no fault while all is well.
-        Err(error) => {
-            return Some((sidecar.verify(file)?, Vec::new()))
-                .filter(|found| found.0.health() == Health::Intact)
-                .ok_or(error);
+    open: &'a OpenPair,
+    kernel: Kernel,
+) -> Result<Result<Sidecar<'static, &'a File>, FileStatus>> {
+    let path = pair.file.display();
+    let sidecar = match (&open.file, &open.sidecar) {
+        (_, None) if pair.is_found => {
+            say!("{path}: it has no sidecar");
+            return Ok(Err(FileStatus::NoSidecar));
         }
+        (None, None) => bail!("there is no such file"),
+        (Some(_), None) => bail!("it has no sidecar {}; `sidecar create` makes one", pair.sidecar.display()),
+        (None, Some(_)) if pair.is_found => {
+            say!("{path}: it is missing; name it to restore it, or if it was deleted, delete its sidecar");
+            return Ok(Err(FileStatus::Missing));
+        }
+        (_, Some(sidecar)) => sidecar,
     };
-    let mut staged = Vec::new();
-    let mut repaired = new_file.open_seekable()?;
-    let report =
-        sidecar.repair(&mut *file, &mut repaired).context("cannot repair it; nothing was changed")?;
-    let is_repaired = report.health() == Health::Repaired;
-    if is_repaired {
-        // It is the file of that time again, and a later change will show as one.
-        sidecar.modified().into_iter().for_each(|time| drop(repaired.set_modified(time)));
-        staged.push(new_file);
+    match read_header(sidecar, kernel) {
+        Err(error) if matches!(SidecarError::of(&error), Some(SidecarError::NoHeader { .. })) => {
+            let sidecar = pair.sidecar.display();
+            say!("{sidecar}: {error}; if {path} is sound, `sidecar create --force` makes a new one");
+            Ok(Err(FileStatus::BeyondRepair))
+        }
+        sidecar => sidecar.map(Ok).with_context(|| format!("cannot use {}", pair.sidecar.display())),
     }
-    if report.health() != Health::BeyondRepair && report.is_sidecar_damaged() {
-        let new_sidecar = Replacement::new(&pair.sidecar, [].into_iter())?;
-        let original = if is_repaired { &mut repaired } else { file };
-        sidecar
-            .rewrite(original, new_sidecar.open_seekable()?)
-            .context("cannot rewrite its sidecar; nothing was changed")?;
-        staged.push(new_sidecar);
-    }
-    Ok((report, staged))
 }
 
-pub fn run(pair: &Pair, args: &args::Sidecar, kernel: Kernel) -> Result<Summary> {
-    let (path, opened) = (pair.file.display(), open_if_there(&pair.file)?);
-    let Some((sidecar, _)) = open_if_there(&pair.sidecar)? else {
-        if !pair.is_found {
-            bail!(
-                "{}",
-                if opened.is_some() {
-                    "it has no sidecar; `sidecar create` makes one"
-                } else {
-                    "there is no such file"
-                }
-            );
-        }
-        say!("{path}: it has no sidecar");
-        return Ok(Summary::new(pair, Verdict::NoSidecar));
-    };
-    if opened.is_none() && pair.is_found {
-        say!("{path}: it is missing; name it to restore it, or if it was deleted, delete its sidecar");
-        return Ok(Summary::new(pair, Verdict::Missing));
-    }
-    let mut sidecar = match read_header(sidecar, kernel) {
-        Err(error) if matches!(SidecarError::of(&error), Some(SidecarError::NoHeader { .. })) => {
+fn announce_foreign(pair: &Pair, sidecar: &Sidecar<'_, &File>, is_forced: bool) {
+    let path = pair.file.display();
+    let protection = sidecar.protection();
+    let holds_whole_file = protection.extent_len() == protection.file_len();
+    match sidecar.name().filter(|_| !is_forced && !sidecar.has_name(&pair.name())) {
+        Some(name) => {
             say!(
-                "{}: {error}; if {path} is sound, `sidecar create --force` makes a new one",
-                pair.sidecar.display()
-            );
-            return Ok(Summary::new(pair, Verdict::BeyondRepair));
+                "{path}: its sidecar was made for another file, {name}; if it was only renamed, give --force"
+            )
         }
-        sidecar => sidecar.with_context(|| format!("cannot use {}", pair.sidecar.display()))?,
-    };
+        None if !is_forced && holds_whole_file => say!(
+            "{path}: it is far longer than its sidecar's file, and nothing like it; --force replaces it all the same"
+        ),
+        None => say!(
+            "{path}: nothing in it fits its sidecar, so that is another file's, or the file was wholly replaced"
+        ),
+    }
+}
+
+/// Returns what was found, and the new files that a repair is to put in place.
+fn examine(
+    pair: &Pair,
+    open: &OpenPair,
+    mut sidecar: Sidecar<'static, &File>,
+    args: &args::Sidecar,
+) -> Result<(FileReport, Vec<Replacement>)> {
+    let len = open.file_stamp.map(|stamp| stamp.len);
     if let Some(mapfile) = &args.mapfile {
-        let len = sidecar.protection().file_len().max(opened.as_ref().map_or(0, |file| file.1.len));
-        sidecar = sidecar.erasures(&read_mapfile(mapfile, len)?);
+        let longest = sidecar.protection().file_len().max(len.unwrap_or(0));
+        sidecar = sidecar.erasures(&read_mapfile(mapfile, longest)?);
     }
     if !args.force {
         sidecar = sidecar.for_name(&pair.name());
     }
-    let stamp = opened.as_ref().map(|file| file.1);
-    let mut file = opened.map_or_else(|| Box::new(io::empty()) as Box<dyn Input>, |file| Box::new(file.0));
-    let (report, mut staged) = match args.action {
-        SidecarAction::Repair => stage(pair, &mut sidecar, &mut file)?,
-        _ => (sidecar.verify(&mut file)?, Vec::new()),
+    let is_missing = open.file.is_none();
+    let history =
+        if is_missing { History::Untouched } else { pair.times(open, sidecar.modified()).history() };
+    let file: Box<dyn Input> = match &open.file {
+        Some(file) => Box::new(file),
+        None => Box::new(io::empty()),
     };
-    // A missing file reads as an empty one, which may be what it was.
-    let is_absent = stamp.is_none() && !report.is_file_damaged();
-    if is_absent && args.action == SidecarAction::Repair {
-        staged.push(Replacement::new(&pair.file, [pair.sidecar.as_path()].into_iter())?);
-    }
+    let mut repair = Repair { pair, sidecar, file, is_missing };
 
-    let verdict = match report.health() {
-        _ if report.is_foreign() && stamp.is_some() => Verdict::Foreign,
-        _ if !staged.is_empty() => Verdict::Repaired,
-        Health::Intact if !is_absent => Verdict::Intact,
-        Health::Intact | Health::Repairable => Verdict::Repairable,
-        _ => Verdict::BeyondRepair,
+    // Only the user's word, which is the file's name or --force, takes back what may be an edit.
+    let may_replace = history == History::Untouched || !pair.is_found || args.force;
+    let is_repair = args.action == SidecarAction::Repair;
+    let (findings, staged) = match &args.output {
+        Some(output) => repair.elsewhere(output)?,
+        None if is_repair && may_replace => repair.in_place(open.sidecar_modified())?,
+        None => match repair.nothing()? {
+            (findings, _) if is_repair && !findings.is_file_damaged() && findings.is_sidecar_damaged() => {
+                repair.in_place(open.sidecar_modified())?
+            }
+            found => found,
+        },
     };
-    let mut summary = Summary::new(pair, verdict).with_protection(sidecar.protection()).with_report(&report);
-    let times = stamp.and_then(|stamp| stamp.modified).zip(sidecar.modified());
-    summary.maybe_edited = report.is_file_damaged() && times.is_some_and(|(now, recorded)| now != recorded);
-    if verdict == Verdict::Foreign {
-        match sidecar.name().filter(|_| !args.force && !sidecar.has_name(&pair.name())) {
-            Some(name) => say!(
-                "{path}: its sidecar was made for another file, {name}; if it was only renamed, give --force"
-            ),
-            None if !args.force && summary.survives_total_loss() => say!(
-                "{path}: it is far longer than its sidecar's file, and nothing like it; --force replaces it all the same"
-            ),
-            None => say!(
-                "{path}: nothing in it fits its sidecar, so that is another file's, or the file was wholly replaced"
-            ),
-        }
-        return Ok(summary);
+    let status = match findings.health() {
+        _ if findings.is_foreign() && !is_missing => FileStatus::Foreign,
+        Health::BeyondRepair => FileStatus::BeyondRepair,
+        Health::Intact if !is_missing => FileStatus::Intact,
+        _ if !is_repair => FileStatus::Repairable,
+        _ if findings.is_file_damaged() && !may_replace => FileStatus::Refused,
+        _ => FileStatus::Repaired,
+    };
+    if findings.is_file_damaged() {
+        // A file that is being written to looks damaged.
+        pair.watched(open).iter().try_for_each(Watched::check_unchanged)?;
     }
-    summary.announce_damage(stamp.map(|stamp| stamp.len));
-    drop((file, sidecar));
+    let mut report =
+        FileReport::new(pair, status).with_protection(repair.sidecar.protection()).with_findings(&findings);
+    report.maybe_edited = findings.is_file_damaged() && history != History::Untouched;
+    if status == FileStatus::Foreign {
+        announce_foreign(pair, &repair.sidecar, args.force);
+    } else {
+        report.announce_damage(len, history);
+    }
+    Ok((report, if status == FileStatus::Refused { Vec::new() } else { staged }))
+}
+
+pub fn run(pair: &Pair, args: &args::Sidecar, kernel: Kernel) -> Result<FileReport> {
+    let open = pair.open()?;
+    let sidecar = match usable_sidecar(pair, &open, kernel)? {
+        Ok(sidecar) => sidecar,
+        Err(status) => return Ok(FileReport::new(pair, status)),
+    };
+    if args.action == SidecarAction::Repair && args.output.is_none() && pair.is_exposed() {
+        pair.hide_sidecar()?;
+    }
+    let is_exposed = pair.is_exposed();
+    if is_exposed {
+        say!(
+            "warning: {}: more people may read its sidecar, which gives it away; `sidecar create` corrects that",
+            pair.file.display()
+        );
+    }
+    let (mut report, staged) = examine(pair, &open, sidecar, args)?;
+    report.sidecar_exposed = is_exposed;
     if !staged.is_empty() {
-        pair.check_unchanged(stamp)?;
-        summary = summary.with_backups(commit(&staged, Backup::unless(args.no_backup))?);
+        let watched = if args.output.is_some() { Vec::new() } else { pair.watched(&open).into() };
+        // Windows replaces no file that is open.
+        drop(open);
+        report = report.with_backups(commit(&staged, &watched, Backup::unless(args.no_backup))?);
     }
-    summary.announce_verdict();
-    Ok(summary)
+    match &args.output {
+        Some(output) if !staged.is_empty() => {
+            if !args.quiet || report.status != FileStatus::Intact {
+                say!(
+                    "{}: the original is in {}, confirmed by its hash",
+                    pair.file.display(),
+                    output.display()
+                );
+            }
+        }
+        _ => report.announce_status(args.quiet),
+    }
+    Ok(report)
 }

@@ -1,54 +1,132 @@
 //! Goes through the files. An error in one does not stop the others.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::io;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, anyhow, ensure};
 use farsight::Kernel;
 use farsight::sidecar::SidecarBuilder;
 
 use super::pair::Pair;
-use super::summary::{Summary, Verdict};
+use super::places::named_pair;
+use super::report::{FileReport, FileStatus};
+use super::totals::Totals;
+use super::walk::Walk;
 use super::{check, create};
 use crate::args::{Sidecar, SidecarAction};
 use crate::json;
 use crate::messages::say;
 use crate::status::Status;
 
-pub fn run(args: &Sidecar, kernel: Kernel) -> Result<Status> {
-    let is_new = args.action == SidecarAction::Create;
-    ensure!(is_new || args.overhead.is_none(), "--overhead is only for `create`; a sidecar knows its own");
+fn check_usage(args: &Sidecar) -> Result<()> {
+    let is_creating = args.action == SidecarAction::Create;
+    let is_one_file = matches!(&args.paths[..], [path] if !path.is_dir());
     ensure!(
-        args.mapfile.is_none() || !is_new && matches!(&args.paths[..], [path] if !path.is_dir()),
+        is_creating || args.overhead.is_none(),
+        "--overhead is only for `create`; a sidecar knows its own"
+    );
+    ensure!(
+        args.mapfile.is_none() || !is_creating && is_one_file,
         "--mapfile is for verifying or repairing one file"
     );
-    args.overhead.map(|percent| SidecarBuilder::new().overhead(percent).protection(0)).transpose()?;
+    ensure!(
+        args.output.is_none() || args.action == SidecarAction::Repair && is_one_file,
+        "--output is for repairing one file"
+    );
+    if let Some(percent) = args.overhead {
+        SidecarBuilder::new().overhead(percent).protection(0)?;
+    }
+    if let Some(tree) = &args.sidecars {
+        ensure!(
+            args.paths.len() == 1 || !args.paths.iter().any(|path| path.is_dir()),
+            "--sidecars mirrors one folder, but {} paths were given; name that folder alone, or files in it",
+            args.paths.len()
+        );
+        ensure!(
+            tree.is_dir() || is_creating && !tree.exists(),
+            "there is no folder {} for --sidecars; is its disk mounted?",
+            tree.display()
+        );
+    }
+    Ok(())
+}
 
-    let (mut worst, mut count, mut unwell, mut named) = (Status::Well, 0u64, 0u64, HashSet::new());
-    for pair in args.paths.iter().flat_map(|path| Pair::all(path, is_new)) {
-        let status = match pair {
-            Ok(pair) if !pair.is_found && !named.insert(pair.file.clone()) => continue,
-            Ok(pair) => {
-                let summary =
-                    if is_new { create::run(&pair, args, kernel) } else { check::run(&pair, args, kernel) };
-                let summary = summary.unwrap_or_else(|error| {
-                    say!("error: {}: {error:#}", pair.file.display());
-                    Summary::new(&pair, Verdict::Error)
-                });
-                if args.json {
-                    json::write_line(&mut io::stdout(), &summary)?;
-                }
-                summary.exit_status()
-            }
-            Err(error) => {
-                say!("error: {error}");
-                Status::Refused
-            }
+struct Run<'a> {
+    args: &'a Sidecar,
+    kernel: Kernel,
+    totals: Totals,
+    /// For each sidecar of a named file, that file.
+    named: HashMap<PathBuf, PathBuf>,
+}
+
+impl Run<'_> {
+    fn is_creating(&self) -> bool {
+        self.args.action == SidecarAction::Create
+    }
+
+    fn record(&mut self, pair: &Pair, result: Result<FileReport>) -> Result<()> {
+        let report = result.unwrap_or_else(|error| {
+            say!("error: {}: {error:#}", pair.file.display());
+            FileReport::new(pair, FileStatus::Error)
+        });
+        self.totals.add(&report);
+        if self.args.json { json::write_line(&mut io::stdout(), &report) } else { Ok(()) }
+    }
+
+    fn visit_pair(&mut self, pair: &Pair) -> Result<()> {
+        let run = if self.is_creating() { create::run } else { check::run };
+        self.record(pair, run(pair, self.args, self.kernel))
+    }
+
+    fn visit_file(&mut self, path: &Path) -> Result<()> {
+        let pair = named_pair(path, self.args.sidecars.as_deref(), self.is_creating());
+        let Some(first) = self.named.get(&pair.sidecar) else {
+            self.named.insert(pair.sidecar.clone(), pair.file.clone());
+            return self.visit_pair(&pair);
         };
-        (worst, count, unwell) = (worst.max(status), count + 1, unwell + u64::from(status != Status::Well));
+        if *first == pair.file {
+            return Ok(());
+        }
+        let clash = anyhow!("{} is the sidecar of {}", pair.sidecar.display(), first.display());
+        self.record(&pair, Err(clash))
     }
-    if count != 1 {
-        say!("of {count} files, {unwell} need attention");
+
+    fn visit_folder(&mut self, folder: &Path) -> Result<()> {
+        let mut is_empty = true;
+        for found in Walk::new(folder, self.args.sidecars.as_deref()) {
+            match found {
+                // A file that is gone needs no new sidecar, and `verify` reports its old one.
+                Ok(pair) if self.is_creating() && pair.file.try_exists().is_ok_and(|exists| !exists) => {
+                    continue;
+                }
+                Ok(pair) => self.visit_pair(&pair)?,
+                Err(error) => {
+                    say!("error: {error:#}");
+                    self.totals.add_status(Status::Refused);
+                }
+            }
+            is_empty = false;
+        }
+        if is_empty {
+            say!("{}: there are no files in this folder; is its disk mounted?", folder.display());
+            self.totals.worst = self.totals.worst.max(Status::DamageRemains);
+        }
+        Ok(())
     }
-    Ok(worst)
+}
+
+pub fn run(args: &Sidecar, kernel: Kernel) -> Result<Status> {
+    check_usage(args)?;
+    let mut run = Run { args, kernel, totals: Totals::default(), named: HashMap::new() };
+    for path in &args.paths {
+        if path.is_dir() { run.visit_folder(path)? } else { run.visit_file(path)? }
+    }
+    if run.named.len() > 1 || args.paths.iter().any(|path| path.is_dir()) {
+        run.totals.announce(args.quiet);
+        if run.is_creating() && !args.quiet {
+            run.totals.announce_overhead();
+        }
+    }
+    Ok(run.totals.worst)
 }

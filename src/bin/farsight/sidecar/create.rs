@@ -6,80 +6,143 @@ use anyhow::{Context, Result};
 use farsight::sidecar::{Protection, SidecarBuilder, SidecarError};
 use farsight::{Health, Kernel};
 
-use super::pair::{Pair, Stamp, open_if_there, progress, read_header};
-use super::summary::{Summary, Verdict};
+use super::pair::{OpenPair, Pair, progress, read_header};
+use super::report::{FileReport, FileStatus};
+use super::times::{History, wait_past};
 use crate::args::Sidecar;
-use crate::files::{Backup, Replacement, commit, is_private};
+use crate::files::{Backup, Replacement, commit, create_private_directories, set_modified};
 use crate::messages::say;
+
+/// A sidecar records its overhead in hundredths of a percent.
+const OVERHEAD_STEP: f64 = 0.01;
 
 /// What a sidecar that is there already means for a new one.
 enum Old {
     /// There is none, or the file is the one that it was made for.
-    Spent,
-    /// It is sound, and as good as the new one.
+    Dispensable,
+    /// It is sound, and as good as a new one.
     Current(Protection),
-    /// It is of an earlier version of the file.
+    /// The file has been edited since.
     Outdated,
-    /// It may be all that can repair the file, or be no sidecar.
-    Precious(String),
+    /// For this reason it may be all that can repair the file, or be no sidecar.
+    Needed(String),
+}
+
+fn after_change(history: History) -> Old {
+    match history {
+        History::Edited => Old::Outdated,
+        History::Untouched => Old::Needed(
+            "it has changed, but its time of change has not, so it seems damaged: try `sidecar repair`"
+                .into(),
+        ),
+        History::Unknown => Old::Needed(
+            "it has changed, and the times do not show whether by an edit or by damage; \
+             if it is damaged, name it to `sidecar repair`"
+                .into(),
+        ),
+    }
 }
 
 /// Sets the overhead to the old sidecar's, unless one is given.
 fn judge_old(
     pair: &Pair,
-    (file, stamp): (&File, Stamp),
+    open: &OpenPair,
+    file: &File,
     overhead: &mut Option<f64>,
     kernel: Kernel,
 ) -> Result<Old> {
-    let Some((old, _)) = open_if_there(&pair.sidecar)? else { return Ok(Old::Spent) };
-    let is_exposed = is_private(&file.metadata()?) && !is_private(&old.metadata()?);
+    let Some(old) = &open.sidecar else { return Ok(Old::Dispensable) };
     let mut old = match read_header(old, kernel) {
         Err(error) if SidecarError::of(&error).is_some() => {
-            return Ok(Old::Precious(format!("{} is in the way: {error}", pair.sidecar.display())));
+            return Ok(Old::Needed(format!("{} is in the way: {error}", pair.sidecar.display())));
         }
         old => old?,
     };
-    let (report, is_edited) = (old.verify(file)?, old.modified() != stamp.modified);
-    let is_as_asked = (*overhead.get_or_insert(old.overhead()) - old.overhead()).abs() < 0.01;
-    let is_same = !is_edited && !is_exposed && is_as_asked && old.has_name(&pair.name());
-    Ok(match report.is_file_damaged() {
-        true if is_edited => Old::Outdated,
-        true => Old::Precious(
-            "it has changed, but its time of change has not, so it seems damaged: try `sidecar repair`"
-                .into(),
-        ),
-        false if is_same && report.health() == Health::Intact => Old::Current(old.protection()),
-        false => Old::Spent,
-    })
+    let was_exposed = pair.is_exposed();
+    if was_exposed {
+        pair.hide_sidecar()?;
+    }
+    let overhead = *overhead.get_or_insert(old.overhead());
+    let times = pair.times(open, old.modified());
+    let findings = old.verify(file)?;
+    if findings.is_file_damaged() {
+        return Ok(after_change(times.history()));
+    }
+    let is_current = findings.health() == Health::Intact
+        && (overhead - old.overhead()).abs() < OVERHEAD_STEP
+        && old.has_name(&pair.name())
+        && times.file == times.recorded
+        && !pair.was_copied_alone()
+        && !was_exposed;
+    if !is_current {
+        return Ok(Old::Dispensable);
+    }
+    if let Some(recorded) = times.recorded.filter(|_| !times.is_sidecar_dated()) {
+        // If that fails, a later edit takes --force, which is safe.
+        drop(set_modified(&pair.sidecar, recorded));
+    }
+    Ok(Old::Current(old.protection()))
 }
 
-pub fn run(pair: &Pair, args: &Sidecar, kernel: Kernel) -> Result<Summary> {
-    let (file, stamp) = open_if_there(&pair.file)?.context("there is no such file")?;
+fn write_new(
+    pair: &Pair,
+    open: &OpenPair,
+    file: &File,
+    overhead: Option<f64>,
+    kernel: Kernel,
+) -> Result<(Replacement, Protection)> {
+    if pair.is_apart {
+        create_private_directories(&pair.sidecar.with_file_name(""))?;
+    }
+    let mut new = Replacement::derived_from(&pair.sidecar, &pair.file)?;
+    let mut builder = SidecarBuilder::new().name(&pair.name()).kernel(kernel).progress(progress());
+    if let Some(percent) = overhead {
+        builder = builder.overhead(percent);
+    }
+    new.modified = open.file_stamp.and_then(|stamp| stamp.modified);
+    if let Some(modified) = new.modified {
+        wait_past(modified);
+        builder = builder.modified(modified);
+    }
+    let protection = builder.create(file, new.open()?).context("cannot make its sidecar")?;
+    Ok((new, protection))
+}
+
+pub fn run(pair: &Pair, args: &Sidecar, kernel: Kernel) -> Result<FileReport> {
+    let path = pair.file.display();
+    let open = pair.open()?;
+    let file = open.file.as_ref().context("there is no such file")?;
+    let watched = pair.watched(&open);
     let mut overhead = args.overhead;
-    let backup = match judge_old(pair, (&file, stamp), &mut overhead, kernel)? {
+    let old = judge_old(pair, &open, file, &mut overhead, kernel)?;
+    let backup = match &old {
         Old::Current(protection) => {
-            say!("{}: its sidecar is up to date", pair.file.display());
-            return Ok(Summary::new(pair, Verdict::Intact).with_protection(protection));
+            if !args.quiet {
+                say!("{path}: its sidecar is up to date");
+            }
+            return Ok(FileReport::new(pair, FileStatus::Intact).with_protection(*protection));
         }
-        Old::Precious(reason) if !args.force => {
-            say!("{}: {reason}; --force writes a new sidecar all the same", pair.file.display());
-            return Ok(Summary::new(pair, Verdict::Refused));
+        Old::Needed(reason) if !args.force => {
+            watched.iter().try_for_each(|file| file.check_unchanged())?;
+            say!("{path}: {reason}; --force writes a new sidecar all the same");
+            return Ok(FileReport::new(pair, FileStatus::Refused));
         }
-        Old::Spent => Backup::Discard,
-        Old::Precious(_) | Old::Outdated => {
-            say!("{}: it is not the file that its old sidecar was made for", pair.file.display());
-            Backup::unless(args.no_backup)
-        }
+        Old::Dispensable => Backup::Discard,
+        Old::Needed(_) | Old::Outdated if args.quiet && !args.no_backup => Backup::KeepQuietly,
+        Old::Needed(_) | Old::Outdated => Backup::unless(args.no_backup),
     };
-    let builder = SidecarBuilder::new().name(&pair.name()).kernel(kernel).progress(progress());
-    let builder = stamp.modified.into_iter().fold(builder, SidecarBuilder::modified);
-    let builder = overhead.into_iter().fold(builder, SidecarBuilder::overhead);
-    let new = Replacement::derived_from(&pair.sidecar, &pair.file)?;
-    let protection = builder.create(&file, new.open_seekable()?).context("cannot make its sidecar")?;
-    pair.check_unchanged(Some(stamp))?;
-    let summary = Summary::new(pair, Verdict::Created)
-        .with_protection(protection)
-        .with_backups(commit(&[new], backup)?);
-    summary.announce_protection();
-    Ok(summary)
+    let (new, protection) = write_new(pair, &open, file, overhead, kernel)?;
+    // Windows replaces no file that is open.
+    drop(open);
+    let kept = commit(&[new], &watched, backup)?;
+    let mut report =
+        FileReport::new(pair, FileStatus::Created).with_protection(protection).with_backups(kept);
+    report.edit_accepted = matches!(old, Old::Needed(_) | Old::Outdated);
+    if !args.quiet {
+        if report.edit_accepted {
+            say!("{path}: it is not the file that its old sidecar was made for, and is accepted as edited");
+        }
+        report.announce_protection();
+    }
+    Ok(report)
 }

@@ -4,6 +4,11 @@ mod check;
 mod command;
 mod create;
 mod pair;
-mod summary;
+mod places;
+mod report;
+mod stage;
+mod times;
+mod totals;
+mod walk;
 
 pub use command::run;

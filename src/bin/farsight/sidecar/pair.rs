@@ -1,48 +1,46 @@
-//! A file and its sidecar, and the pairs that the arguments name.
+//! A file and its sidecar.
 
-use std::ffi::OsStr;
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use farsight::Kernel;
 use farsight::sidecar::Sidecar;
-use walkdir::WalkDir;
 
-use crate::messages::Progress;
-
-const EXTENSION: &str = "farsight";
+use super::times::Times;
+use crate::files::{Stamp, Watched, gives_away, kept_versions, restrict_to_owner};
+use crate::messages::{Progress, say};
 
 pub struct Pair {
     pub file: PathBuf,
     pub sidecar: PathBuf,
     /// It was found in a folder, and not named.
     pub is_found: bool,
+    /// The sidecar is in a tree of its own.
+    pub is_apart: bool,
 }
 
-/// What shows that a file has been written to.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Stamp {
-    pub len: u64,
-    pub modified: Option<SystemTime>,
-}
-
-impl From<&Metadata> for Stamp {
-    fn from(meta: &Metadata) -> Self {
-        Self { len: meta.len(), modified: meta.modified().ok() }
-    }
+/// A pair as it was first found. A file that is absent is `None`.
+pub struct OpenPair {
+    pub file: Option<File>,
+    pub sidecar: Option<File>,
+    pub file_stamp: Option<Stamp>,
+    sidecar_stamp: Option<Stamp>,
 }
 
 /// A named pipe would block, and a device cannot be replaced.
-pub fn open_if_there(path: &Path) -> Result<Option<(File, Stamp)>> {
+fn open_if_there(path: &Path) -> Result<Option<(File, Stamp)>> {
+    let cannot_open = || format!("cannot open {}", path.display());
     let meta = match path.metadata() {
-        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
-        meta => meta.with_context(|| format!("cannot open {}", path.display()))?,
+        Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
+            return Ok(None);
+        }
+        meta => meta.with_context(cannot_open)?,
     };
     ensure!(meta.is_file(), "{} is not a regular file", path.display());
-    Ok(Some((File::open(path).with_context(|| format!("cannot open {}", path.display()))?, (&meta).into())))
+    Ok(Some((File::open(path).with_context(cannot_open)?, Stamp::from(&meta))))
 }
 
 pub fn progress() -> impl FnMut(u64, u64) + Send {
@@ -50,58 +48,72 @@ pub fn progress() -> impl FnMut(u64, u64) + Send {
     move |done, total| bar.set(done, total)
 }
 
-pub fn read_header(input: File, kernel: Kernel) -> io::Result<Sidecar<'static, File>> {
+pub fn read_header(input: &File, kernel: Kernel) -> io::Result<Sidecar<'static, &File>> {
     Ok(Sidecar::open(input)?.kernel(kernel).progress(progress()))
 }
 
-fn is_sidecar(path: &Path) -> bool {
-    path.extension() == Some(OsStr::new(EXTENSION))
-}
-
-/// What a replacement leaves: a kept file, or an unfinished one.
-fn is_left_over(name: &OsStr) -> bool {
-    let name = name.to_string_lossy();
-    name.starts_with(".farsight-") || name.starts_with('.') && name.contains(".before-farsight-")
+impl OpenPair {
+    pub fn sidecar_modified(&self) -> Option<SystemTime> {
+        self.sidecar_stamp?.modified
+    }
 }
 
 impl Pair {
-    fn of(file: PathBuf, is_found: bool) -> Self {
-        let mut sidecar = file.clone().into_os_string();
-        sidecar.extend([".", EXTENSION].map(OsStr::new));
-        Self { file, sidecar: sidecar.into(), is_found }
-    }
-
-    /// A sidecar stands for its file, as in `verify *`, unless it has one of its own, or `is_new` and has no file.
-    fn named(path: &Path, is_new: bool) -> Self {
-        let (own, stem) = (Self::of(path.into(), false), path.with_extension(""));
-        let stands_for_stem = is_sidecar(path) && !own.sidecar.exists() && (!is_new || stem.is_file());
-        if stands_for_stem { Self::of(stem, false) } else { own }
-    }
-
-    /// Those that one argument means, in the order of their names. Links within a folder are not followed.
-    pub fn all(path: &Path, is_new: bool) -> Box<dyn Iterator<Item = Result<Self>>> {
-        if !path.is_dir() {
-            return Box::new(std::iter::once(Ok(Self::named(path, is_new))));
-        }
-        let pair =
-            move |entry: walkdir::DirEntry| match (is_sidecar(entry.path()), entry.path().with_extension(""))
-            {
-                _ if !entry.file_type().is_file() || is_left_over(entry.file_name()) => None,
-                (true, stem) => (!is_new && !stem.exists()).then(|| Self::of(stem, true)),
-                (false, _) => Some(Self::of(entry.into_path(), true)),
-            };
-        let entries = WalkDir::new(path).sort_by_file_name().into_iter();
-        Box::new(entries.filter_map(move |entry| entry.map(pair).map_err(anyhow::Error::from).transpose()))
-    }
-
     pub fn name(&self) -> String {
         self.file.file_name().unwrap_or_default().to_string_lossy().into_owned()
     }
 
-    /// What was read must still be what is there, when a result of it is put in place.
-    pub fn check_unchanged(&self, before: Option<Stamp>) -> Result<()> {
-        let now = self.file.metadata().ok().map(|meta| Stamp::from(&meta));
-        ensure!(now == before, "it was written to while it was read, so nothing was changed");
+    pub fn open(&self) -> Result<OpenPair> {
+        let (file, file_stamp) = open_if_there(&self.file)?.unzip();
+        let is_too_long = |error: io::Error| error.kind() == ErrorKind::InvalidFilename;
+        if !self.is_apart && self.sidecar.metadata().is_err_and(is_too_long) {
+            bail!("its name is too long to take the suffix of a sidecar; --sidecars FOLDER has room for any");
+        }
+        let (sidecar, sidecar_stamp) = open_if_there(&self.sidecar)?.unzip();
+        Ok(OpenPair { file, sidecar, file_stamp, sidecar_stamp })
+    }
+
+    /// The sidecar comes first, so the lock is beside it: the file may be on a read-only medium.
+    pub fn watched(&self, open: &OpenPair) -> [Watched; 2] {
+        [
+            Watched { path: self.sidecar.clone(), stamp: open.sidecar_stamp },
+            Watched { path: self.file.clone(), stamp: open.file_stamp },
+        ]
+    }
+
+    /// Whether the file's folder was made after the sidecar, as by a copy that left the sidecars out.
+    pub fn was_copied_alone(&self) -> bool {
+        let is_newer = || {
+            let folder = self.file.with_file_name(".").metadata()?;
+            io::Result::Ok(folder.created()? > self.sidecar.metadata()?.created()?)
+        };
+        self.is_apart && is_newer().unwrap_or(false)
+    }
+
+    pub fn times(&self, open: &OpenPair, recorded: Option<SystemTime>) -> Times {
+        Times {
+            recorded,
+            file: open.file_stamp.and_then(|stamp| stamp.modified),
+            // Its time says nothing of a copy that it took no part in.
+            sidecar: open.sidecar_modified().filter(|_| !self.was_copied_alone()),
+        }
+    }
+
+    /// Whether someone may read the sidecar who may not read the file.
+    pub fn is_exposed(&self) -> bool {
+        gives_away(&self.sidecar, &self.file)
+    }
+
+    /// Keeps everyone but its owner from the sidecar, and from its earlier versions.
+    pub fn hide_sidecar(&self) -> Result<()> {
+        let mut versions = kept_versions(&self.sidecar)?;
+        versions.retain(|kept| !kept.is_symlink() && gives_away(kept, &self.file));
+        versions.push(self.sidecar.clone());
+        for version in versions {
+            if let Err(error) = restrict_to_owner(&version) {
+                say!("warning: cannot make {} as private as its file: {error}", version.display());
+            }
+        }
         Ok(())
     }
 }

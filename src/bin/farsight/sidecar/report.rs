@@ -8,15 +8,16 @@ use indicatif::HumanBytes;
 use serde::Serialize;
 
 use super::pair::Pair;
+use super::times::History;
 use crate::messages::say;
 use crate::status::Status;
 
 const RANGES_IN_WORDS: usize = 8;
 const RANGES_IN_JSON: usize = 1 << 16;
 
-#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Verdict {
+pub enum FileStatus {
     Created,
     Intact,
     Repairable,
@@ -26,6 +27,7 @@ pub enum Verdict {
     Refused,
     NoSidecar,
     Missing,
+    #[default]
     Error,
 }
 
@@ -36,12 +38,12 @@ struct Survives {
     bit_rate: f64,
 }
 
-#[derive(Serialize)]
-pub struct Summary {
+#[derive(Default, Serialize)]
+pub struct FileReport {
     path: String,
-    pub status: Verdict,
-    length: Option<u64>,
-    sidecar_length: Option<u64>,
+    pub status: FileStatus,
+    pub length: Option<u64>,
+    pub sidecar_length: Option<u64>,
     survives: Option<Survives>,
     parity: Option<usize>,
     margin: Option<usize>,
@@ -52,6 +54,8 @@ pub struct Summary {
     moved_bytes: u64,
     unreadable_bytes: u64,
     pub maybe_edited: bool,
+    pub edit_accepted: bool,
+    pub sidecar_exposed: bool,
     backups: Vec<String>,
 }
 
@@ -66,40 +70,27 @@ fn capped(ranges: impl Iterator<Item = Range<u64>>, most: usize) -> Vec<Range<u6
     })
 }
 
-impl Summary {
-    pub fn new(pair: &Pair, status: Verdict) -> Self {
-        Self {
-            path: pair.file.display().to_string(),
-            status,
-            length: None,
-            sidecar_length: None,
-            survives: None,
-            parity: None,
-            margin: None,
-            file_damaged: None,
-            sidecar_damaged: None,
-            damage: Vec::new(),
-            damaged_bytes: 0,
-            moved_bytes: 0,
-            unreadable_bytes: 0,
-            maybe_edited: false,
-            backups: Vec::new(),
-        }
+impl FileReport {
+    pub fn new(pair: &Pair, status: FileStatus) -> Self {
+        Self { path: pair.file.display().to_string(), status, ..Self::default() }
     }
 
     pub fn with_protection(self, protection: Protection) -> Self {
-        let (extent_bytes, sector_rate, bit_rate) =
-            (protection.extent_len(), protection.sector_rate(), protection.bit_rate());
+        let survives = Survives {
+            extent_bytes: protection.extent_len(),
+            sector_rate: protection.sector_rate(),
+            bit_rate: protection.bit_rate(),
+        };
         Self {
             length: Some(protection.file_len()),
             sidecar_length: Some(protection.sidecar_len()),
-            survives: Some(Survives { extent_bytes, sector_rate, bit_rate }),
+            survives: Some(survives),
             parity: Some(protection.parity()),
             ..self
         }
     }
 
-    pub fn with_report(self, report: &SidecarReport) -> Self {
+    pub fn with_findings(self, report: &SidecarReport) -> Self {
         Self {
             margin: Some(report.margin()),
             file_damaged: Some(report.is_file_damaged()),
@@ -116,14 +107,10 @@ impl Summary {
         Self { backups: kept.iter().flatten().map(|path| path.display().to_string()).collect(), ..self }
     }
 
-    pub fn survives_total_loss(&self) -> bool {
-        self.survives.as_ref().map(|survives| survives.extent_bytes) == self.length
-    }
-
     pub fn exit_status(&self) -> Status {
         match self.status {
-            Verdict::Created | Verdict::Intact | Verdict::Repaired => Status::Well,
-            Verdict::Error => Status::Refused,
+            FileStatus::Created | FileStatus::Intact | FileStatus::Repaired => Status::Well,
+            FileStatus::Error => Status::Refused,
             _ => Status::DamageRemains,
         }
     }
@@ -152,7 +139,7 @@ impl Summary {
     }
 
     /// For a file of this length now, or one that is missing.
-    pub fn announce_damage(&self, actual_len: Option<u64>) {
+    pub fn announce_damage(&self, actual_len: Option<u64>, history: History) {
         let Self { path, damage, damaged_bytes, moved_bytes, unreadable_bytes, .. } = self;
         match (actual_len, self.length) {
             (None, _) => say!("{path}: it is missing"),
@@ -180,22 +167,29 @@ impl Summary {
             say!("{path}: its sidecar is damaged");
         }
         if self.maybe_edited {
-            say!(
-                "{path}: its time of change is not the recorded one, so it may have been edited and not damaged; \
-                 a repair takes an edit back, and `sidecar create` accepts it"
-            );
+            let reason = match history {
+                History::Edited => "its time of change is not the recorded one",
+                _ => "its time of change was not kept, or cannot be trusted",
+            };
+            say!("{path}: {reason}, so it may have been edited and not damaged");
         }
     }
 
-    pub fn announce_verdict(&self) {
-        let (path, margin, parity) = (&self.path, self.margin.unwrap_or(0), self.parity.unwrap_or(0));
+    pub fn announce_status(&self, is_quiet: bool) {
+        let path = &self.path;
         match self.status {
-            Verdict::Intact => say!("{path}: intact"),
-            Verdict::Repairable => {
-                say!("{path}: repairable, with a margin of {margin} of {parity} sectors in its worst group")
-            }
-            Verdict::Repaired => say!("{path}: repaired, and confirmed by its hash"),
-            _ => say!("{path}: beyond repair; nothing was changed"),
+            FileStatus::Intact if !is_quiet => say!("{path}: intact"),
+            FileStatus::Repairable => say!(
+                "{path}: repairable, with a margin of {} of {} sectors in its worst group",
+                self.margin.unwrap_or(0),
+                self.parity.unwrap_or(0)
+            ),
+            FileStatus::Repaired => say!("{path}: repaired, and confirmed by its hash"),
+            FileStatus::Refused => say!(
+                "{path}: left alone; to keep the change run `sidecar create`, and to take it back name this file"
+            ),
+            FileStatus::BeyondRepair => say!("{path}: beyond repair; nothing was changed"),
+            _ => {}
         }
     }
 }
