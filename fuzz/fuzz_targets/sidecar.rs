@@ -33,16 +33,20 @@ fn forge(stored: &mut [u8], rng: &mut impl Rng) {
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut rng = Steered::new(input);
-    let (kernel, len, divisor) =
-        (rng.kernel(), rng.random_range(0..150_000) >> rng.random_range(0..8), rng.random_range(1..9000));
-    let (data, mut stored) =
-        (Vec::from_iter((0..len).map(|i: usize| (i * i / divisor) as u8)), Cursor::new(Vec::new()));
+    let kernel = rng.kernel();
+    // Time goes with the length, so few files are large enough for several groups.
+    let longest: usize = if rng.random_ratio(1, 64) { 150_000 } else { 6000 };
+    let len = rng.random_range(0..longest) >> rng.random_range(0..4);
+    let divisor = rng.random_range(1..9000);
+    let data = Vec::from_iter((0..len).map(|i| (i * i / divisor) as u8));
+    let mut stored = Cursor::new(Vec::new());
     SidecarBuilder::new()
         .overhead(rng.random_range(2.0..100.0))
         .kernel(kernel)
         .create(Cursor::new(&data), &mut stored)
         .unwrap();
-    let (mut file, mut stored) = (data.clone(), stored.into_inner());
+    let mut stored = stored.into_inner();
+    let mut file = data.clone();
     let injuries = [(); 3].map(|()| rng.random_range(0..3));
     (0..injuries[0]).for_each(|_| forge(&mut stored, &mut rng));
     (0..injuries[1]).for_each(|_| damage(&mut stored, &mut rng));

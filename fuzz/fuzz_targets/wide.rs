@@ -4,6 +4,7 @@
 use farsight::wide::Code;
 use farsight_fuzz::Steered;
 use farsight_fuzz::reference::wide::{WideReference, check_batch};
+use rand::RngExt;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     for start in ["kp4,", "m=12,"] {
@@ -12,6 +13,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         }
     }
     let rng = &mut Steered::new(input);
-    let (code, kernel) = (WideReference::random(rng, 140, 40), rng.kernel());
-    check_batch(rng, &code, kernel, 80);
+    // The reference takes nearly all the time, so few cases are large. 11 words are enough for the lanes.
+    let (longest, most_parity, most_words) = if rng.random_ratio(1, 64) { (140, 40, 80) } else { (24, 8, 16) };
+    let code = WideReference::random(rng, longest, most_parity);
+    let kernel = rng.kernel();
+    check_batch(rng, &code, kernel, most_words);
 });

@@ -16,6 +16,8 @@ pub struct WideReference {
     pub n: usize,
     pub k: usize,
     pub code: Code,
+    /// The product of x - r over those roots r.
+    generator: Vec<u16>,
 }
 
 impl WideReference {
@@ -28,8 +30,12 @@ impl WideReference {
     ) -> Option<Self> {
         let options = Code::cyclic(Field::new(polynomial).ok()?, n, k).generator(generator);
         let code = options.first_root(first_root).root_step(root_step).build().ok()?;
-        let reference = Self { polynomial, root: 0, first_root, n, k, code };
-        Some(Self { root: reference.pow(generator, root_step), ..reference })
+        let mut reference = Self { polynomial, root: 0, first_root, n, k, code, generator: vec![1] };
+        reference.root = reference.pow(generator, root_step);
+        for root in reference.roots() {
+            reference.generator = reference.product(&reference.generator, &[1, root]);
+        }
+        Some(reference)
     }
 
     pub fn random(rng: &mut impl Rng, longest: usize, most_parity: usize) -> Self {
@@ -99,10 +105,15 @@ impl WideReference {
         (rest, remainder)
     }
 
+    fn roots(&self) -> Vec<u16> {
+        let first = self.pow(self.root, self.first_root);
+        std::iter::successors(Some(first), |&root| Some(self.mul(root, self.root)))
+            .take(self.n - self.k)
+            .collect()
+    }
+
     pub fn encode(&self, data: &[u16]) -> Vec<u16> {
-        let roots = (self.first_root..).take(self.n - self.k).map(|exponent| self.pow(self.root, exponent));
-        let generator = roots.fold(vec![1], |product, root| self.product(&product, &[1, root]));
-        [data, &self.divide(&[data, &vec![0; self.n - self.k]].concat(), &generator).1].concat()
+        [data, &self.divide(&[data, &vec![0; self.n - self.k]].concat(), &self.generator).1].concat()
     }
 
     pub fn random_data(&self, rng: &mut impl Rng, len: usize) -> Vec<u16> {
@@ -110,10 +121,7 @@ impl WideReference {
     }
 
     fn syndromes(&self, word: &[u16]) -> Vec<u16> {
-        (0..self.n - self.k)
-            .rev()
-            .map(|j| self.evaluate(word, self.pow(self.root, self.first_root + j)))
-            .collect()
+        self.roots().into_iter().rev().map(|root| self.evaluate(word, root)).collect()
     }
 
     /// Sugiyama's decoder, by Euclid's algorithm. The word may be shortened, and the erased positions must be distinct.
