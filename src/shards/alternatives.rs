@@ -26,6 +26,8 @@ const SAMPLE_LEN: usize = 128;
 const LEAST_SAVING: f64 = 4.0;
 /// A hypothesis that has needed twice that many more corrections than the repair is dropped early.
 const MOST_EXCESS: isize = 8;
+/// Noise leaves one column in 256 sound. So near to damage, a sound column is no evidence.
+const NEAR: usize = 4;
 /// With more checks, the two errors of a swap are too few to lead the repair to a wrong codeword.
 const MOST_MISLED_CHECKS: usize = 8;
 
@@ -236,7 +238,11 @@ impl<'a> Alternatives<'a> {
         }
         let gather = |rows: &[Vec<u8>], at: usize| rows.iter().map(|row| row[at]).collect();
         let column = |at: usize| Column::new(gather(received, at), gather(&repaired, at), missing);
-        for at in (0..len).filter(|&at| symbols[at] | errors[at] != 0) {
+        let is_evidence = |at: usize| {
+            let nearby = &errors[at.saturating_sub(NEAR)..len.min(at + NEAR + 1)];
+            errors[at] != 0 || symbols[at] != 0 && nearby.iter().all(|&error| error == 0)
+        };
+        for at in (0..len).filter(|&at| is_evidence(at)) {
             let sample = if errors[at] != 0 { &mut self.damaged } else { &mut self.sound };
             sample.offer(&mut self.rng, || column(at));
         }
@@ -246,10 +252,9 @@ impl<'a> Alternatives<'a> {
         if rank < code.code.data_len() {
             let mut basis = Vec::new();
             let mut data = repaired[..code.code.data_len()].to_vec();
-            self.span
-                .merge(code.code.ring, Span::with_basis(code, &mut data, &mut |at| basis.push(column(at))));
+            self.span.merge(code.code.ring, Span::with_basis(code, &mut data, &mut |at| basis.push(at)));
             if self.span.rank() > rank {
-                self.basis.extend(basis);
+                self.basis.extend(basis.into_iter().filter(|&at| is_evidence(at)).map(column));
             }
         }
     }

@@ -73,7 +73,11 @@ enum Goal<'a, 'b> {
     Verify,
     /// As that, but it ends at the first damage to the file.
     Glance,
-    Write(&'a Mutex<Sink<'b>>),
+    /// Unless it is sure of the result, it stops writing once some data seems lost.
+    Write {
+        sink: &'a Mutex<Sink<'b>>,
+        is_sure: bool,
+    },
 }
 
 struct Examination<'a, 'b, 'c> {
@@ -105,7 +109,7 @@ impl Examination<'_, '_, '_> {
             erasures: self.erasures,
         };
         let findings = Mutex::new(Findings::new(&self.layout));
-        let hashing = if matches!(goal, Goal::Write(_)) { Hashing::Off } else { Hashing::On };
+        let hashing = if matches!(goal, Goal::Write { .. }) { Hashing::Off } else { Hashing::On };
         let digest = self.passes.run(hashing, &|bands| {
             let gaps = inputs.load(bands)?;
             for (band, gaps) in bands.iter_mut().zip(gaps) {
@@ -125,7 +129,9 @@ impl Examination<'_, '_, '_> {
             }
             let has_failed = lock(&findings).restored.has_failed;
             match goal {
-                Goal::Write(sink) if !has_failed => write(bands, &mut lock(sink)).map(ControlFlow::Continue),
+                Goal::Write { sink, is_sure } if is_sure || !has_failed => {
+                    write(bands, &mut lock(sink)).map(ControlFlow::Continue)
+                }
                 _ => Ok(ControlFlow::Continue(())),
             }
         })?;
@@ -136,13 +142,20 @@ impl Examination<'_, '_, '_> {
     /// With an output, it is what can be read back from there that is confirmed.
     fn attempt(&mut self, shifts: &Shifts, output: Option<&mut dyn Target>) -> io::Result<Findings> {
         let Some(output) = output else { return self.pass(shifts, Goal::Verify) };
-        let mut findings = self.pass(shifts, Goal::Write(&Mutex::new(Sink::new(output))))?;
-        output.flush()?;
-        if !findings.restored.has_failed {
-            let digest = self.passes.digest(&Mutex::new(Source::new(output)?))?;
-            findings.is_confirmed = digest == Some(self.header.digest);
+        let mut write = |this: &mut Self, is_sure: bool| {
+            this.pass(shifts, Goal::Write { sink: &Mutex::new(Sink::new(output)), is_sure })
+        };
+        let mut findings = write(self, false)?;
+        if findings.restored.has_failed {
+            // Sectors that fail their checksums may be right all the same, and only the digest can tell.
+            if !self.pass(shifts, Goal::Verify)?.is_confirmed {
+                return Ok(findings);
+            }
+            findings = write(self, true)?;
         }
-        Ok(findings)
+        output.flush()?;
+        let digest = self.passes.digest(&Mutex::new(Source::new(output)?))?;
+        Ok(Findings { is_confirmed: digest == Some(self.header.digest), ..findings })
     }
 
     fn search(&self) -> io::Result<Search> {

@@ -416,3 +416,20 @@ fn bad_arguments_are_refused() {
     assert!(said(open(&parity).repair(Cursor::new(b"dada"), &mut used).map(drop)).contains("must be empty"));
     assert_eq!(used.into_inner(), b"precious");
 }
+
+#[test]
+fn the_digest_outweighs_a_table_that_is_wholly_of_another_version() {
+    let pair = Pair::new(random_bytes(760, 230));
+    let other = Pair::new(random_bytes(761, 230)).parity;
+    let is_table = |sector: &[u8]| {
+        let seal = |index: u64| xxhash_rust::xxh3::xxh3_64_with_seed(&sector[..508], index).to_le_bytes();
+        (0..255).any(|index| seal(index)[..4] == sector[508..])
+    };
+    let report = pair.after(|data, parity| {
+        data[9] ^= 1;
+        for (own, other) in parity.chunks_mut(512).zip(other.chunks(512)).filter(|(own, _)| is_table(own)) {
+            own.copy_from_slice(other);
+        }
+    });
+    assert_eq!(report.health(), Health::Repairable);
+}

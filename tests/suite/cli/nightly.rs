@@ -113,12 +113,15 @@ fn real_copies_never_turn_rot_into_an_edit() {
         ("", "cp -r d e", false),
         ("--sidecars s", "mkdir e; tar -cf - -C d . | tar -xf - -C e", true),
         ("--sidecars s", "sleep 0.1; cp -r d e", false),
+        ("--sidecars s", "cp -r d e; cp -a s t; rm -r s; mv t s", false),
+        ("", "cp -a d e; cp d/a d/b e", false),
     ] {
         let folder = Folder::archive(&["d/a", "d/b"], &format!("{flags} d"));
         folder.change("d/a", CHANGED);
         assert_eq!(folder.shell(copy).status, 0);
         for _night in 0..2 {
-            assert_eq!(folder.statuses(&format!("create {flags} e"), 1)[0], json!(["e/a", "refused"]));
+            let statuses = folder.statuses(&format!("create {flags} e"), 1);
+            assert!(statuses.as_array().unwrap().contains(&json!(["e/a", "refused"])), "{copy}");
         }
         folder.expect(&format!("sidecar repair {flags} e"), i32::from(!is_repaired), "");
         folder.expect(&format!("sidecar repair {flags} e/a"), 0, "");
@@ -205,8 +208,10 @@ fn a_sidecar_keeps_its_owner_group_and_acl_in_step_with_its_file() {
     chown(folder.path("a"), Some(1234), Some(4321)).unwrap();
     let access = |name: &str| folder.shell(&format!("getfacl -n {name} | tail -n +2")).stdout;
     for change in [
+        "setfacl -m u:78:--- a",
         "chmod 640 a; setfacl -m u:77:r a",
         "chgrp 99 a",
+        "chown 6 a",
         "setfacl -x u:77 a",
         "setfacl -b a; chmod 600 a",
         "chown 5 a",
@@ -267,7 +272,7 @@ fn sidecars_may_mirror_the_folder_elsewhere_whatever_the_names() {
         json!([["d/a", "intact"], ["d/e/a", "missing"], [long, "missing"]])
     );
     folder.write("a", b"another file of that name");
-    folder.expect("sidecar create --sidecars d/parity d/a a", 2, "is the sidecar of d/a");
+    folder.expect("sidecar create --sidecars flat d/a a", 2, "flat");
     folder.expect("sidecar create --sidecars d/parity d a", 2, "mirrors one folder");
     folder.expect("sidecar verify --sidecars unmounted d", 2, "there is no folder unmounted");
 }
@@ -305,4 +310,32 @@ fn quiet_runs_speak_only_of_damage_and_others_state_the_true_overhead() {
     folder.change("d/b", CHANGED);
     let ran = folder.run("sidecar repair --quiet d");
     assert!(ran.stderr.contains("d/b: repaired") && !ran.stderr.contains("d/a"), "{}", ran.stderr);
+}
+
+#[test]
+fn a_named_file_gets_its_own_sidecar_from_a_tree_and_never_a_namesakes() {
+    let folder = Folder::archive(&["d/a", "d/b", "d/d/a"], "--sidecars s d");
+    folder.write("d/d/a", b"the inner one");
+    folder.expect("sidecar create --sidecars s d/d/a", 0, "accepted as edited");
+    folder.expect("sidecar repair --sidecars s d/a", 0, "intact");
+    assert_eq!(folder.shell("mkdir d/new; echo other > d/new/a; rm -r d/d").status, 0);
+    folder.expect("sidecar repair --sidecars s d/new/a", 2, "it has no sidecar s/new/a.farsight");
+    folder.expect("sidecar repair --sidecars s d/d/a", 0, "repaired");
+    assert_eq!(folder.read("d/d/a").unwrap(), b"the inner one");
+
+    let folder = Folder::archive(&["d/a"], "--sidecars s d");
+    assert_eq!(folder.shell("mkdir d/new; echo other > d/new/a").status, 0);
+    folder.expect("sidecar repair --sidecars s d/new/a", 2, "name the folder that it mirrors");
+}
+
+#[test]
+fn a_file_that_grew_or_was_emptied_does_not_pass_in_silence() {
+    let folder = Folder::archive(&["d/a", "d/b"], "d");
+    let tagged = folder.rot("d/a", |bytes| bytes.extend(b"a caption"));
+    folder.write("d/b", b"");
+    folder.expect("sidecar create --quiet d", 1, "d/b: it is empty now");
+    let before = folder.modified("d");
+    folder.expect("sidecar repair --quiet d", 1, "`sidecar create --force` to keep the change");
+    assert!(folder.read("d/a").unwrap() == tagged && folder.modified("d") == before);
+    folder.expect("sidecar create --quiet --force d/a", 0, "because of --force");
 }

@@ -48,7 +48,7 @@ pub fn set_modified(path: &Path, time: SystemTime) -> io::Result<()> {
     File::options().read(true).write(cfg!(windows)).open(path)?.set_modified(time)
 }
 
-pub use platform::{gives_away, is_private, make_private, restrict_to_owner};
+pub use platform::{gives_away, has_one_name, is_private, make_private, restrict_to_owner};
 
 #[cfg(unix)]
 mod platform {
@@ -78,14 +78,15 @@ mod platform {
         !by_others
     }
 
-    /// The entries of a POSIX ACL that let users and groups read, without their other rights.
-    fn acl_readers(path: &Path) -> Vec<(u8, [u8; 4])> {
+    /// The users and groups that a POSIX ACL lets read, or that it does not.
+    fn acl_entries(path: &Path, may_read: bool) -> Vec<(u8, [u8; 4])> {
         // After a version of four bytes, each has a tag and rights of two bytes, and an id. The tags of a
         // named user, the file's group and a named group are 2, 4 and 8, and the right to read is 4.
         let acl = xattr::get_deref(path, ACLS[0]).ok().flatten().unwrap_or_default();
         let entries = acl.get(4..).unwrap_or_default().as_chunks::<8>().0.iter();
-        let reading = entries.filter(|[tag, _, rights, ..]| [2, 4, 8].contains(tag) && rights & 4 != 0);
-        reading.map(|&[tag, _, _, _, id @ ..]| (tag, id)).collect()
+        let wanted =
+            entries.filter(|[tag, _, rights, ..]| [2, 4, 8].contains(tag) && (rights & 4 != 0) == may_read);
+        wanted.map(|&[tag, _, _, _, id @ ..]| (tag, id)).collect()
     }
 
     /// Whether someone may read `derived` who may not read `source`.
@@ -93,14 +94,22 @@ mod platform {
         let (Ok(derived_meta), Ok(source_meta)) = (derived.metadata(), source.metadata()) else {
             return false;
         };
-        let is_same_group =
-            || derived_meta.gid() == source_meta.gid() && acl_readers(derived) == acl_readers(source);
-        match (readers(&derived_meta), readers(&source_meta)) {
-            ([true, _], [false, _]) | ([_, true], [_, false]) => true,
-            ([_, true], [false, true]) => !is_same_group(),
-            (_, [false, false]) => ![source_meta.uid(), ROOT].contains(&derived_meta.uid()),
-            _ => false,
+        let known_readers = [source_meta.uid(), ROOT, rustix::process::geteuid().as_raw()];
+        if is_private(&source_meta) && !known_readers.contains(&derived_meta.uid()) {
+            return true;
         }
+        let acls_differ = |may_read: bool| acl_entries(derived, may_read) != acl_entries(source, may_read);
+        match (readers(&derived_meta), readers(&source_meta)) {
+            ([false, false], _) => false,
+            ([true, _], [false, _]) | ([_, true], [_, false]) => true,
+            (_, [true, _]) => acls_differ(false),
+            _ => derived_meta.gid() != source_meta.gid() || acls_differ(true) || acls_differ(false),
+        }
+    }
+
+    /// Whether it is a file whose permissions can change without those of another name doing so.
+    pub fn has_one_name(path: &Path) -> bool {
+        path.symlink_metadata().is_ok_and(|meta| meta.is_file() && meta.nlink() == 1)
     }
 
     pub fn restrict_to_owner(path: &Path) -> io::Result<()> {
@@ -169,6 +178,10 @@ mod platform {
     }
 
     pub fn gives_away(_: &Path, _: &Path) -> bool {
+        false
+    }
+
+    pub fn has_one_name(_: &Path) -> bool {
         false
     }
 

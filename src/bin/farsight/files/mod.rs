@@ -14,7 +14,7 @@ mod sink;
 mod sparse;
 mod stamp;
 
-pub use access::{create_private_directories, gives_away, restrict_to_owner, set_modified};
+pub use access::{create_private_directories, gives_away, has_one_name, restrict_to_owner, set_modified};
 pub use claims::Files;
 pub use commit::{Backup, commit, is_left_over, kept_versions};
 pub use durable::sync_directory_of;

@@ -88,8 +88,7 @@ fn examine(
         sidecar = sidecar.for_name(&pair.name());
     }
     let is_missing = open.file.is_none();
-    let history =
-        if is_missing { History::Untouched } else { pair.times(open, sidecar.modified()).history() };
+    let history = pair.history(open, &sidecar);
     let file: Box<dyn Input> = match &open.file {
         Some(file) => Box::new(file),
         None => Box::new(io::empty()),
@@ -101,13 +100,16 @@ fn examine(
     let is_repair = args.action == SidecarAction::Repair;
     let (findings, staged) = match &args.output {
         Some(output) => repair.elsewhere(output)?,
-        None if is_repair && may_replace => repair.in_place(open.sidecar_modified())?,
-        None => match repair.nothing()? {
-            (findings, _) if is_repair && !findings.is_file_damaged() && findings.is_sidecar_damaged() => {
-                repair.in_place(open.sidecar_modified())?
+        None if is_repair && !pair.is_found => repair.in_place(open.sidecar_modified())?,
+        // Most files of a folder are sound, and then nothing is written there.
+        None => {
+            let findings = repair.sidecar.verify(&mut repair.file)?;
+            let is_allowed = may_replace || !findings.is_file_damaged();
+            match is_repair && is_allowed && findings.health() == Health::Repairable {
+                true => repair.in_place(open.sidecar_modified())?,
+                false => (findings, Vec::new()),
             }
-            found => found,
-        },
+        }
     };
     let status = match findings.health() {
         _ if findings.is_foreign() && !is_missing => FileStatus::Foreign,

@@ -9,8 +9,9 @@ use farsight::Kernel;
 use farsight::sidecar::SidecarBuilder;
 
 use super::pair::Pair;
-use super::places::named_pair;
+use super::places::{named_pair, pair_of};
 use super::report::{FileReport, FileStatus};
+use super::times::Neighbours;
 use super::totals::Totals;
 use super::walk::Walk;
 use super::{check, create};
@@ -58,6 +59,9 @@ struct Run<'a> {
     totals: Totals,
     /// For each sidecar of a named file, that file.
     named: HashMap<PathBuf, PathBuf>,
+    neighbours: Neighbours,
+    /// Files that seem edited, which wait until their neighbours have been seen.
+    postponed: Vec<Pair>,
 }
 
 impl Run<'_> {
@@ -74,16 +78,28 @@ impl Run<'_> {
         if self.args.json { json::write_line(&mut io::stdout(), &report) } else { Ok(()) }
     }
 
-    fn visit_pair(&mut self, pair: &Pair) -> Result<()> {
-        let run = if self.is_creating() { create::run } else { check::run };
-        self.record(pair, run(pair, self.args, self.kernel))
+    fn visit_pair(&mut self, pair: Pair) -> Result<()> {
+        let result = match self.is_creating() {
+            true => create::run(&pair, self.args, self.kernel, &mut self.neighbours).transpose(),
+            false => Some(check::run(&pair, self.args, self.kernel)),
+        };
+        match result {
+            Some(result) => self.record(&pair, result),
+            None => {
+                self.postponed.push(pair);
+                Ok(())
+            }
+        }
     }
 
     fn visit_file(&mut self, path: &Path) -> Result<()> {
-        let pair = named_pair(path, self.args.sidecars.as_deref(), self.is_creating());
+        let pair = match named_pair(path, self.args.sidecars.as_deref(), self.is_creating()) {
+            Ok(pair) => pair,
+            Err(error) => return self.record(&pair_of(path.into(), None, false), Err(error)),
+        };
         let Some(first) = self.named.get(&pair.sidecar) else {
             self.named.insert(pair.sidecar.clone(), pair.file.clone());
-            return self.visit_pair(&pair);
+            return self.visit_pair(pair);
         };
         if *first == pair.file {
             return Ok(());
@@ -100,7 +116,7 @@ impl Run<'_> {
                 Ok(pair) if self.is_creating() && pair.file.try_exists().is_ok_and(|exists| !exists) => {
                     continue;
                 }
-                Ok(pair) => self.visit_pair(&pair)?,
+                Ok(pair) => self.visit_pair(pair)?,
                 Err(error) => {
                     say!("error: {error:#}");
                     self.totals.add_status(Status::Refused);
@@ -118,9 +134,20 @@ impl Run<'_> {
 
 pub fn run(args: &Sidecar, kernel: Kernel) -> Result<Status> {
     check_usage(args)?;
-    let mut run = Run { args, kernel, totals: Totals::default(), named: HashMap::new() };
+    let mut run = Run {
+        args,
+        kernel,
+        totals: Totals::default(),
+        named: HashMap::new(),
+        neighbours: Neighbours::default(),
+        postponed: Vec::new(),
+    };
     for path in &args.paths {
         if path.is_dir() { run.visit_folder(path)? } else { run.visit_file(path)? }
+    }
+    run.neighbours.are_all_seen = true;
+    for pair in std::mem::take(&mut run.postponed) {
+        run.visit_pair(pair)?;
     }
     if run.named.len() > 1 || args.paths.iter().any(|path| path.is_dir()) {
         run.totals.announce(args.quiet);

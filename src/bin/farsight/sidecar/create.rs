@@ -1,6 +1,7 @@
 //! `sidecar create`.
 
 use std::fs::File;
+use std::time::SystemTime;
 
 use anyhow::{Context, Result};
 use farsight::sidecar::{Protection, SidecarBuilder, SidecarError};
@@ -8,7 +9,7 @@ use farsight::{Health, Kernel};
 
 use super::pair::{OpenPair, Pair, progress, read_header};
 use super::report::{FileReport, FileStatus};
-use super::times::{History, wait_past};
+use super::times::{History, Neighbours, wait_past};
 use crate::args::Sidecar;
 use crate::files::{Backup, Replacement, commit, create_private_directories, set_modified};
 use crate::messages::say;
@@ -49,6 +50,7 @@ fn judge_old(
     open: &OpenPair,
     file: &File,
     overhead: &mut Option<f64>,
+    neighbours: &mut Neighbours,
     kernel: Kernel,
 ) -> Result<Old> {
     let Some(old) = &open.sidecar else { return Ok(Old::Dispensable) };
@@ -63,11 +65,18 @@ fn judge_old(
         pair.hide_sidecar()?;
     }
     let overhead = *overhead.get_or_insert(old.overhead());
-    let times = pair.times(open, old.modified());
+    let times = pair.times(open, &old);
+    let history = pair.history(open, &old);
     let findings = old.verify(file)?;
     if findings.is_file_damaged() {
-        return Ok(after_change(times.history()));
+        if history == History::Edited && neighbours.are_all_seen && neighbours.have_new_times(&pair.file) {
+            // The neighbours get new sidecars, so a later run must learn it from this one's time.
+            set_modified(&pair.sidecar, SystemTime::now()).context("cannot set the time of its sidecar")?;
+            return Ok(after_change(History::Unknown));
+        }
+        return Ok(after_change(history));
     }
+    neighbours.add(&pair.file, history);
     let is_current = findings.health() == Health::Intact
         && (overhead - old.overhead()).abs() < OVERHEAD_STEP
         && old.has_name(&pair.name())
@@ -108,27 +117,36 @@ fn write_new(
     Ok((new, protection))
 }
 
-pub fn run(pair: &Pair, args: &Sidecar, kernel: Kernel) -> Result<FileReport> {
+/// `None` if the file seems edited, but not all its neighbours have been seen.
+pub fn run(
+    pair: &Pair,
+    args: &Sidecar,
+    kernel: Kernel,
+    neighbours: &mut Neighbours,
+) -> Result<Option<FileReport>> {
     let path = pair.file.display();
     let open = pair.open()?;
     let file = open.file.as_ref().context("there is no such file")?;
     let watched = pair.watched(&open);
     let mut overhead = args.overhead;
-    let old = judge_old(pair, &open, file, &mut overhead, kernel)?;
+    let old = judge_old(pair, &open, file, &mut overhead, neighbours, kernel)?;
     let backup = match &old {
         Old::Current(protection) => {
             if !args.quiet {
                 say!("{path}: its sidecar is up to date");
             }
-            return Ok(FileReport::new(pair, FileStatus::Intact).with_protection(*protection));
+            return Ok(Some(FileReport::new(pair, FileStatus::Intact).with_protection(*protection)));
         }
         Old::Needed(reason) if !args.force => {
-            watched.iter().try_for_each(|file| file.check_unchanged())?;
+            // A file that is being written to looks damaged.
+            let [_, watched_file] = &watched;
+            watched_file.check_unchanged()?;
             say!("{path}: {reason}; --force writes a new sidecar all the same");
-            return Ok(FileReport::new(pair, FileStatus::Refused));
+            return Ok(Some(FileReport::new(pair, FileStatus::Refused)));
         }
+        Old::Outdated if !neighbours.are_all_seen => return Ok(None),
         Old::Dispensable => Backup::Discard,
-        Old::Needed(_) | Old::Outdated if args.quiet && !args.no_backup => Backup::KeepQuietly,
+        Old::Outdated if args.quiet && !args.no_backup => Backup::KeepQuietly,
         Old::Needed(_) | Old::Outdated => Backup::unless(args.no_backup),
     };
     let (new, protection) = write_new(pair, &open, file, overhead, kernel)?;
@@ -138,11 +156,18 @@ pub fn run(pair: &Pair, args: &Sidecar, kernel: Kernel) -> Result<FileReport> {
     let mut report =
         FileReport::new(pair, FileStatus::Created).with_protection(protection).with_backups(kept);
     report.edit_accepted = matches!(old, Old::Needed(_) | Old::Outdated);
-    if !args.quiet {
-        if report.edit_accepted {
-            say!("{path}: it is not the file that its old sidecar was made for, and is accepted as edited");
+    match old {
+        Old::Needed(_) => say!("{path}: it is accepted as it is, because of --force"),
+        Old::Outdated if protection.file_len() == 0 => {
+            say!("warning: {path}: it is empty now, and is accepted as edited")
         }
+        Old::Outdated if !args.quiet => {
+            say!("{path}: it is not the file that its old sidecar was made for, and is accepted as edited")
+        }
+        _ => {}
+    }
+    if !args.quiet {
         report.announce_protection();
     }
-    Ok(report)
+    Ok(Some(report))
 }

@@ -9,8 +9,8 @@ use anyhow::{Context, Result, bail, ensure};
 use farsight::Kernel;
 use farsight::sidecar::Sidecar;
 
-use super::times::Times;
-use crate::files::{Stamp, Watched, gives_away, kept_versions, restrict_to_owner};
+use super::times::{History, Times};
+use crate::files::{Stamp, Watched, gives_away, has_one_name, kept_versions, restrict_to_owner};
 use crate::messages::{Progress, say};
 
 pub struct Pair {
@@ -90,12 +90,21 @@ impl Pair {
         self.is_apart && is_newer().unwrap_or(false)
     }
 
-    pub fn times(&self, open: &OpenPair, recorded: Option<SystemTime>) -> Times {
+    pub fn times(&self, open: &OpenPair, sidecar: &Sidecar<'_, &File>) -> Times {
         Times {
-            recorded,
+            recorded: sidecar.modified(),
             file: open.file_stamp.and_then(|stamp| stamp.modified),
             // Its time says nothing of a copy that it took no part in.
             sidecar: open.sidecar_modified().filter(|_| !self.was_copied_alone()),
+        }
+    }
+
+    pub fn history(&self, open: &OpenPair, sidecar: &Sidecar<'_, &File>) -> History {
+        let Some(stamp) = open.file_stamp else { return History::Untouched };
+        match self.times(open, sidecar).history() {
+            // Damage rarely lengthens a file, and some programs keep its time when they add to it.
+            History::Untouched if stamp.len > sidecar.protection().file_len() => History::Unknown,
+            history => history,
         }
     }
 
@@ -104,10 +113,11 @@ impl Pair {
         gives_away(&self.sidecar, &self.file)
     }
 
-    /// Keeps everyone but its owner from the sidecar, and from its earlier versions.
+    /// Keeps everyone but its owner from the sidecar, and from the kept versions of both files.
     pub fn hide_sidecar(&self) -> Result<()> {
         let mut versions = kept_versions(&self.sidecar)?;
-        versions.retain(|kept| !kept.is_symlink() && gives_away(kept, &self.file));
+        versions.extend(kept_versions(&self.file)?);
+        versions.retain(|kept| has_one_name(kept) && gives_away(kept, &self.file));
         versions.push(self.sidecar.clone());
         for version in versions {
             if let Err(error) = restrict_to_owner(&version) {

@@ -1,7 +1,11 @@
 //! Where a file's sidecar is: beside it, or in a tree that mirrors its folder.
 
+use std::cmp::Reverse;
 use std::ffi::OsStr;
+use std::fs;
 use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
 
 use super::pair::Pair;
 
@@ -10,6 +14,8 @@ const EXTENSION: &str = "farsight";
 const LONGEST_NAME: usize = 255;
 /// In a mirror, a name with no room for the suffix becomes a folder, which holds the sidecar as this.
 const INNER_NAME: &str = ".farsight";
+/// So many names tell folders apart, and more would only slow a command that names many files.
+const COMPARED_NAMES: usize = 64;
 
 fn is_sidecar(path: &Path) -> bool {
     path.extension() == Some(OsStr::new(EXTENSION))
@@ -52,25 +58,46 @@ pub fn pair_of(file: PathBuf, mirror: Option<&Path>, is_found: bool) -> Pair {
     Pair { file, sidecar, is_found, is_apart: mirror.is_some() }
 }
 
-/// The folder in a tree of sidecars that stands for a named file's own. Which folder the tree mirrors is
-/// not known, so this is the one whose path ends most like the file's, or else the top.
-fn mirror_of(file: &Path, tree: &Path) -> PathBuf {
-    let folder = file.with_file_name(".");
-    let folder = folder.canonicalize().or_else(|_| std::path::absolute(&folder)).unwrap_or(folder);
-    let tails = Vec::from_iter(folder.ancestors().filter_map(|top| folder.strip_prefix(top).ok()));
-    let mut mirrors = tails.into_iter().rev().map(|tail| tree.join(tail));
-    mirrors.find(|mirror| mirror.is_dir()).unwrap_or_else(|| tree.into())
+/// The folder in a tree of sidecars that stands for a named file's own.
+///
+/// A tree does not record which folder it mirrors. Of those that the file is in, it is the one that has
+/// the most of the names at the top of the tree. If none has any, it is the file's own.
+fn mirror_of(file: &Path, tree: &Path) -> Result<PathBuf> {
+    let file = real_path(file)?;
+    let entries = fs::read_dir(tree).into_iter().flatten().flatten().map(|entry| entry.path());
+    let name_for = |entry: PathBuf| file_name_for(&entry).or(entry.file_name()).map(OsStr::to_owned);
+    let names = Vec::from_iter(entries.filter_map(name_for).take(COMPARED_NAMES));
+    let matches = |top: &Path| {
+        let paths = names.iter().map(|name| top.join(name));
+        paths.filter(|path| file.starts_with(path) || path.symlink_metadata().is_ok()).count()
+    };
+    let mut tops = Vec::from_iter(file.ancestors().skip(1).map(|top| (matches(top), top)));
+    tops.sort_by_key(|&(matches, _)| Reverse(matches));
+    match tops[..] {
+        [(most @ 1.., first), (next, second), ..] if next == most => bail!(
+            "{} may mirror {} or {}; name the folder that it mirrors, and not a file",
+            tree.display(),
+            first.display(),
+            second.display()
+        ),
+        [(_, top), ..] => Ok(tree.join(file.strip_prefix(top)?).with_file_name("")),
+        [] => Ok(tree.into()),
+    }
+}
+
+/// The absolute path, without the links in as many of its folders as exist.
+fn real_path(file: &Path) -> Result<PathBuf> {
+    let file = std::path::absolute(file)?;
+    let resolved = |folder: &Path| Some(folder.canonicalize().ok()?.join(file.strip_prefix(folder).ok()?));
+    Ok(file.ancestors().skip(1).find_map(resolved).unwrap_or_else(|| file.clone()))
 }
 
 /// The pair that a path on the command line means. A sidecar stands for its file, as in `verify *`,
 /// unless it has a sidecar of its own, or one is to be made and it has no file.
-pub fn named_pair(path: &Path, tree: Option<&Path>, is_creating: bool) -> Pair {
-    let mirror = tree.map(|tree| mirror_of(path, tree));
+pub fn named_pair(path: &Path, tree: Option<&Path>, is_creating: bool) -> Result<Pair> {
+    let mirror = tree.map(|tree| mirror_of(path, tree)).transpose()?;
     let own = pair_of(path.into(), mirror.as_deref(), false);
     let stem = path.with_extension("");
-    if is_sidecar(path) && !own.sidecar.exists() && (!is_creating || stem.is_file()) {
-        pair_of(stem, mirror.as_deref(), false)
-    } else {
-        own
-    }
+    let stands_for_stem = is_sidecar(path) && !own.sidecar.exists() && (!is_creating || stem.is_file());
+    Ok(if stands_for_stem { pair_of(stem, mirror.as_deref(), false) } else { own })
 }

@@ -169,9 +169,15 @@ impl FileReport {
         if self.maybe_edited {
             let reason = match history {
                 History::Edited => "its time of change is not the recorded one",
-                _ => "its time of change was not kept, or cannot be trusted",
+                _ => "its times do not show what has changed it",
             };
             say!("{path}: {reason}, so it may have been edited and not damaged");
+            if self.status != FileStatus::Repaired {
+                let force = if history == History::Edited { "" } else { " --force" };
+                say!(
+                    "{path}: name it to `sidecar create{force}` to keep the change, or to `sidecar repair` to take it back"
+                );
+            }
         }
     }
 
@@ -185,9 +191,7 @@ impl FileReport {
                 self.parity.unwrap_or(0)
             ),
             FileStatus::Repaired => say!("{path}: repaired, and confirmed by its hash"),
-            FileStatus::Refused => say!(
-                "{path}: left alone; to keep the change run `sidecar create`, and to take it back name this file"
-            ),
+            FileStatus::Refused => say!("{path}: left alone"),
             FileStatus::BeyondRepair => say!("{path}: beyond repair; nothing was changed"),
             _ => {}
         }

@@ -10,7 +10,7 @@ use farsight::Health;
 use farsight::sidecar::{Sidecar, SidecarReport};
 
 use super::pair::Pair;
-use crate::files::{Files, Replacement, resolve};
+use crate::files::{Files, Replacement, create_private_directories, resolve};
 
 pub trait Input: Read + Seek + Send {}
 impl<T: Read + Seek + Send> Input for T {}
@@ -30,7 +30,10 @@ impl Repair<'_> {
     /// It is the file of the recorded time again, and a later change will show as one.
     fn new_file(&self, path: &Path) -> Result<Replacement> {
         let relative = if self.is_missing { &self.pair.sidecar } else { &self.pair.file };
-        let mut new = Replacement::new(path, &[relative])?;
+        let mut new = match path == self.pair.file {
+            true => Replacement::new(path, &[relative])?,
+            false => Replacement::derived_from(path, relative)?,
+        };
         new.modified = self.sidecar.modified();
         Ok(new)
     }
@@ -39,12 +42,11 @@ impl Repair<'_> {
         self.sidecar.repair(&mut self.file, new.open()?).context("cannot repair it; nothing was changed")
     }
 
-    pub fn nothing(&mut self) -> Result<Staged> {
-        Ok((self.sidecar.verify(&mut self.file)?, Vec::new()))
-    }
-
     /// Whichever of the two is damaged. The sidecar keeps its time, which shows how copies treat times.
     pub fn in_place(&mut self, sidecar_modified: Option<SystemTime>) -> Result<Staged> {
+        if self.is_missing {
+            create_private_directories(&self.pair.file.with_file_name(""))?;
+        }
         let mut staged = Vec::new();
         let findings = match self.new_file(&self.pair.file) {
             Ok(new) => {
@@ -75,8 +77,9 @@ impl Repair<'_> {
     }
 
     fn check_output(&self, output: &Path) -> Result<()> {
+        let names_folder = output.to_string_lossy().ends_with(std::path::is_separator);
         ensure!(
-            output != Path::new("-") && (output.is_file() || !output.exists()),
+            output != Path::new("-") && !names_folder && (output.is_file() || !output.exists()),
             "the output {} must be a regular file, since it is read back",
             output.display()
         );

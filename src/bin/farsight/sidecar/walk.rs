@@ -41,7 +41,7 @@ fn entries(folder: &Path) -> Result<Vec<DirEntry>> {
         entries => entries.and_then(Iterator::collect::<io::Result<Vec<_>>>),
     };
     let mut entries = entries.with_context(|| format!("cannot list {}", folder.display()))?;
-    entries.retain(|entry| !is_left_over(&entry.file_name().to_string_lossy()));
+    entries.retain(|entry| !is_left_over(&entry.file_name().to_string_lossy()) || entry.path().is_dir());
     Ok(entries)
 }
 
