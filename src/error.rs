@@ -7,7 +7,7 @@ use core::ops::RangeInclusive;
 /// The result of a call that can refuse its arguments.
 pub type Result<T, E = Error> = core::result::Result<T, E>;
 
-/// A request that was refused. No buffer has been changed.
+/// A request that was refused. No buffer has been changed, unless it was [`Interrupted`](Self::Interrupted).
 ///
 /// Damage beyond repair is not an error of this kind: it is an [`Outcome`](crate::Outcome), or
 /// part of a report.
@@ -147,6 +147,10 @@ pub enum Error {
     #[error("the soft input has {value} at index {index}, which is not {kind}")]
     #[non_exhaustive]
     SoftValue { index: usize, value: String, kind: &'static str },
+
+    /// The caller of `interruptible` has asked to stop.
+    #[error("the work was interrupted")]
+    Interrupted,
 }
 
 fn describe_cost(cost: u64) -> String {

@@ -39,6 +39,8 @@ pub use field::Field;
 pub use interpolate::Solver;
 pub use lanes::Outcome;
 pub use list::{Candidate, DEFAULT_BUDGET, ListDecoder, ListDecoderBuilder, Method, Plan};
+#[cfg(feature = "std")]
+pub use parallel::interruptible;
 pub use parallel::single_threaded;
 pub use shards::{
     Alternative, Alternatives, Damage, Doubt, Health, ShardCodec, ShardCodecBuilder, ShardReport,

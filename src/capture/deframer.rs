@@ -10,6 +10,7 @@ use super::frames::{Frames, Summary};
 use super::survey::{Grounds, Survey};
 use super::tracker::Tracker;
 use crate::error::{Error, Result};
+use crate::parallel;
 use crate::simd::Kernel;
 use crate::soft::{Sample, check_samples};
 
@@ -33,6 +34,7 @@ pub struct Deframer {
     output: Frames,
     grounds: Grounds,
     kernel: Kernel,
+    was_interrupted: bool,
 }
 
 impl Deframer {
@@ -54,7 +56,14 @@ impl Deframer {
             Stage::Surveying(survey) => survey.kernel(),
             Stage::Tracking(tracker) => tracker.format.codec().kernel(),
         };
-        Self { stage, bits: Bits::default(), output: Frames::default(), grounds: Grounds::Certain, kernel }
+        Self {
+            stage,
+            bits: Bits::default(),
+            output: Frames::default(),
+            grounds: Grounds::Certain,
+            kernel,
+            was_interrupted: false,
+        }
     }
 
     /// Whether a frame's data is all of it, parity included. Off by default.
@@ -93,7 +102,7 @@ impl Deframer {
     ///
     /// # Errors
     /// It has been finished or been given samples, or the options of a [`Cadu`] do not suit the code
-    /// that was found.
+    /// that was found. After [`Error::Interrupted`], every call fails.
     pub fn push(&mut self, bytes: &[u8]) -> Result<&Frames> {
         self.begin(false)?;
         for piece in bytes.chunks(PIECE_LEN) {
@@ -144,6 +153,17 @@ impl Deframer {
     }
 
     fn advance(&mut self) -> Result<()> {
+        if self.was_interrupted {
+            return Err(Error::Push {
+                problem: "an interruption has lost frames, so this deframer cannot go on",
+            });
+        }
+        let result = self.advance_stages().and_then(|()| parallel::poll().map(drop));
+        self.was_interrupted = result == Err(Error::Interrupted);
+        result
+    }
+
+    fn advance_stages(&mut self) -> Result<()> {
         if let Stage::Surveying(survey) = &mut self.stage {
             let start = survey.oldest_needed(&self.bits).max(self.bits.start());
             let Some(finding) = survey.advance(&self.bits, &mut self.output)? else {

@@ -239,13 +239,16 @@ impl Codec {
         let (frames, singles) = words.split_at_mut(lane_len);
         if !frames.is_empty() {
             let marks = marks.map(|marks| &marks[..lane_len]);
-            self.decode_frames(frames, marks, &mut report);
-            self.decoders.escalate_failures(self.layout, frames, marks, &mut report);
+            self.decode_frames(frames, marks, &mut report)?;
+            self.decoders.escalate_failures(self.layout, frames, marks, &mut report)?;
         }
         for (index, word) in singles.chunks_mut(word_len).enumerate() {
             let erased = marks.map_or(Set::EMPTY, |marks| {
                 marked(&marks[lane_len + index * word_len..][..word.len()], self.code().padding(word.len()))
             });
+            if self.decoders.escalation.is_some() {
+                parallel::poll()?;
+            }
             let mut positions = Set::EMPTY;
             let outcome = self.decoders.decode_single(word, &erased, &mut positions);
             if let Some(changes) = &mut report.changes {
@@ -258,7 +261,7 @@ impl Codec {
         Ok(report)
     }
 
-    fn decode_frames(&self, frames: &mut [u8], marks: Option<&[u8]>, report: &mut Report) {
+    fn decode_frames(&self, frames: &mut [u8], marks: Option<&[u8]>, report: &mut Report) -> Result<()> {
         let effort = if self.decoders.unique.rules.algorithm == Algorithm::BerlekampMassey { 1 } else { 8 };
         let spread = self.layout.should_spread(frames.len(), effort);
         report.outcomes.resize(frames.len() / self.layout.word_len, Outcome::Clean);
@@ -273,7 +276,8 @@ impl Codec {
                 changes: Vec::new(),
             };
             let changes = job.run(&mut Default::default());
-            return report.changes.iter_mut().for_each(|recorded| recorded.extend(&changes));
+            report.changes.iter_mut().for_each(|recorded| recorded.extend(&changes));
+            return Ok(());
         }
         let mut mask_tiles = marks.into_iter().flat_map(|marks| self.layout.tiles(marks, spread));
         let (mut unassigned, mut next_word) = (&mut report.outcomes[..], 0);
@@ -290,9 +294,11 @@ impl Codec {
                 changes: Vec::new(),
             }
         });
-        let changes =
-            parallel::map_with(jobs.collect(), spread, Default::default, |scratch, job| job.run(scratch));
+        let changes = parallel::try_map_with(jobs.collect(), spread, Default::default, |scratch, job| {
+            job.run(scratch)
+        })?;
         report.changes.iter_mut().for_each(|recorded| *recorded = changes.concat());
+        Ok(())
     }
 
     /// The numbers of the words that are no codewords, ascending. Changes nothing, and costs what

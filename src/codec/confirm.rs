@@ -20,9 +20,13 @@ impl Codec {
         decode: impl FnOnce(&mut [u8]) -> Result<Report>,
     ) -> Result<Report> {
         let before = self.frame_check.is_some().then(|| words.to_vec());
-        let mut report = decode(words)?;
-        before.iter().for_each(|before| self.reject_frames(before, words, &mut report));
-        Ok(report)
+        let mut result = decode(words);
+        match (before, &mut result) {
+            (Some(before), Ok(report)) => self.reject_frames(&before, words, report),
+            (Some(before), Err(_)) => words.copy_from_slice(&before),
+            (None, _) => {}
+        }
+        result
     }
 
     fn reject_frames(&self, before: &[u8], words: &mut [u8], report: &mut Report) {

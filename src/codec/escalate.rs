@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use super::joint::{Joint, Member};
 use super::report::Report;
 use crate::code::{Code, Padded, Padding, Set};
+use crate::error::Result;
 use crate::field::Row;
 use crate::lanes::{Layout, Outcome, TileDecoder, has_failure, marked};
 use crate::list::{Escalation, Nearest};
@@ -100,62 +101,61 @@ impl Decoders {
         frames: &mut [u8],
         marks: Option<&[u8]>,
         report: &mut Report,
-    ) {
+    ) -> Result<()> {
         if self.joint.is_none() && self.escalation.is_none() || !has_failure(&report.outcomes) {
-            return;
+            return Ok(());
         }
         let mut batch = Batch { layout, frames, marks, report };
-        self.decode_jointly(&mut batch, |_| true);
-        if self.escalation.is_some() {
-            let failures: Vec<usize> = batch.report.failures().collect();
-            for wave in failures.chunks(WAVE) {
-                let verdicts = parallel::map(wave.to_vec(), true, |word| {
-                    let (symbols, erased) = batch.read(word);
-                    self.escalate(&symbols, &erased)
-                });
-                wave.iter()
-                    .zip(verdicts)
-                    .for_each(|(&word, (outcome, found))| batch.write(word, outcome, found.as_ref()));
-            }
-            let mut helped =
-                Vec::from_iter(failures.into_iter().filter(|&word| batch.report.outcomes[word].is_decoded()));
-            helped.iter_mut().for_each(|word| *word /= layout.depth);
-            self.decode_jointly(&mut batch, |frame| helped.binary_search(&frame).is_ok());
+        self.decode_jointly(&mut batch, &|_| true)?;
+        if self.escalation.is_none() {
+            return Ok(());
         }
-    }
-
-    fn decode_jointly(&self, batch: &mut Batch<'_>, is_due: impl Fn(usize) -> bool) {
-        let (Some(joint), depth) = (self.joint, batch.layout.depth) else { return };
-        let frames = batch.report.outcomes.chunks(depth).enumerate();
-        let due = Vec::from_iter(
-            frames.filter(|&(frame, outcomes)| has_failure(outcomes) && is_due(frame)).map(|frame| frame.0),
-        );
-        batch.report.sort_changes();
-        let wrong = |word: usize| batch.report.changed(word).unwrap_or_default();
-        let wrong =
-            Vec::from_iter(due.iter().flat_map(|frame| (frame * depth..(frame + 1) * depth).map(wrong)));
-        for wave in Vec::from_iter(due.into_iter().zip(wrong.chunks(depth))).chunks(WAVE.div_ceil(depth)) {
-            let recovered = parallel::map(wave.to_vec(), wave.len() > FEW_FRAMES, |(frame, wrong)| {
-                let member = |(word, &wrong): (usize, &Set)| match batch.report.outcomes[word].is_decoded() {
-                    true => Member::Decoded(wrong),
-                    false => {
-                        let (symbols, erased) = batch.read(word);
-                        Member::Failed { symbols, erased }
-                    }
-                };
-                let members = (frame * depth..).zip(wrong).map(member).collect();
-                joint.recover(&self.unique.words, members, |word, found| self.is_acceptable(word, found))
-            });
-            for ((frame, _), recovered) in wave.iter().zip(recovered) {
-                for (word, found) in &recovered {
-                    batch.write(
-                        frame * depth + word,
-                        Outcome::Recovered { symbols: found.changes().len() as u8 },
-                        Some(found),
-                    );
+        let failures: Vec<usize> = batch.report.failures().collect();
+        let mut helped_frames = Vec::new();
+        for wave in failures.chunks(WAVE) {
+            let results = parallel::try_map(wave.to_vec(), true, |word| {
+                let (symbols, erased) = batch.read(word);
+                self.escalate(&symbols, &erased)
+            })?;
+            for (&word, (outcome, found)) in wave.iter().zip(results) {
+                batch.write(word, outcome, found.as_ref());
+                if outcome.is_decoded() {
+                    helped_frames.push(word / layout.depth);
                 }
             }
         }
+        self.decode_jointly(&mut batch, &|frame| helped_frames.binary_search(&frame).is_ok())
+    }
+
+    fn decode_jointly(&self, batch: &mut Batch<'_>, is_due: &dyn Fn(usize) -> bool) -> Result<()> {
+        let Some(joint) = self.joint else { return Ok(()) };
+        let depth = batch.layout.depth;
+        batch.report.sort_changes();
+        // Each frame that has a failed word, with the positions that were wrong in each of its words.
+        let mut due = Vec::new();
+        for (frame, outcomes) in batch.report.outcomes.chunks(depth).enumerate() {
+            if has_failure(outcomes) && is_due(frame) {
+                let wrong = |word: usize| batch.report.changed(frame * depth + word).unwrap_or_default();
+                due.push((frame, Vec::from_iter((0..depth).map(wrong))));
+            }
+        }
+        for wave in due.chunks(WAVE.div_ceil(depth)) {
+            let recovered =
+                parallel::try_map(wave.iter().collect(), wave.len() > FEW_FRAMES, |(frame, wrong)| {
+                    let members =
+                        (frame * depth..).zip(wrong).map(|(word, &wrong)| batch.member(word, wrong));
+                    joint.recover(&self.unique.words, members.collect(), |word, found| {
+                        self.is_acceptable(word, found)
+                    })
+                })?;
+            for ((frame, _), recovered) in wave.iter().zip(recovered) {
+                for (word, found) in &recovered {
+                    let outcome = Outcome::Recovered { symbols: found.changes().len() as u8 };
+                    batch.write(frame * depth + word, outcome, Some(found));
+                }
+            }
+        }
+        Ok(())
     }
 }
 
@@ -175,6 +175,14 @@ impl Batch<'_> {
             self.layout.whole(&*self.frames).read(word, &mut [0; 256]).to_vec(),
             self.marks.map_or(Set::EMPTY, erased),
         )
+    }
+
+    fn member(&self, word: usize, wrong: Set) -> Member {
+        if self.report.outcomes[word].is_decoded() {
+            return Member::Decoded(wrong);
+        }
+        let (symbols, erased) = self.read(word);
+        Member::Failed { symbols, erased }
     }
 
     fn write(&mut self, word: usize, outcome: Outcome, found: Option<&Correction>) {

@@ -74,7 +74,7 @@ impl Codec {
         self.code().check_length(words.len(), self.layout.depth)?;
         check_samples(samples)?;
         let tiles = Vec::from_iter(words.chunks_mut(TILE_SYMBOLS).zip(samples.chunks(TILE_SYMBOLS * bits)));
-        parallel::map(tiles, true, |(symbols, samples)| decide(self.kernel(), samples, bits, symbols));
+        parallel::try_map(tiles, true, |(symbols, samples)| decide(self.kernel(), samples, bits, symbols))?;
         let gather = |place: Place| {
             let mut gathered = Vec::with_capacity(place.len * bits);
             match place.stride {
@@ -125,13 +125,13 @@ impl Codec {
             .for_each(|changes| changes.retain(|change| doubtful.binary_search(&change.0).is_err()));
         let mut probabilities = Vec::with_capacity(doubtful.len());
         for wave in doubtful.chunks(WAVE) {
-            let verdicts = parallel::map_with(wave.to_vec(), true, Scratch::default, |scratch, word| {
+            let verdicts = parallel::try_map_with(wave.to_vec(), true, Scratch::default, |scratch, word| {
                 let place = self.place(word, words.len());
                 let decoded = report.outcomes[word]
                     .is_decoded()
                     .then(|| Vec::from_iter(place.offsets().map(|offset| words[offset])));
                 self.judge(&gather(place), decoded, scratch)
-            });
+            })?;
             for (&word, verdict) in wave.iter().zip(verdicts) {
                 let Verdict { word: symbols, changes, probability } = verdict?;
                 self.place(word, words.len())

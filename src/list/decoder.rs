@@ -198,7 +198,7 @@ impl ListDecoder {
         self.code().check_words(words, 1)?;
         let words: Vec<&[u8]> = words.chunks(self.code().word_len()).collect();
         let spread = (cost::cost(words.len()) * core::num::Saturating(self.plan.cost())).0 > WORTH_SPREADING;
-        parallel::map(words, spread, |word| self.decode(word)).into_iter().collect()
+        parallel::try_map(words, spread, |word| self.decode(word))?.into_iter().collect()
     }
 
     fn candidates(&self, padded: &Padded, erased: &Set, plan: &Plan) -> Vec<Candidate> {

@@ -100,8 +100,9 @@ impl CodecBuilder {
     /// The depth is 0, the radius is past half the distance, or a word costs more than the budget.
     pub fn build(self) -> Result<Codec> {
         Error::check_range("the interleave depth", self.depth, 1..=isize::MAX as usize >> 17)?;
-        let (parity_len, budget) = (self.code.parity_len() as u64, self.budget);
-        let cost = 2 * parity_len * parity_len + 4 * self.code.word_len() as u64;
+        let budget = self.budget;
+        let parity_len = self.code.parity_len();
+        let cost = self.code.cost();
         if cost > budget {
             let problem = format!(
                 "a word with {parity_len} parity symbols costs about {cost}, but the budget is {budget}"

@@ -125,6 +125,11 @@ impl Code {
         self.parity_len() / 2
     }
 
+    /// About the nanoseconds that one word takes at most: its locator and values, and its syndromes.
+    pub(super) fn cost(&self) -> u64 {
+        2 * (self.parity_len() as u64).pow(2) + 4 * self.word_len() as u64
+    }
+
     /// The chance that a uniformly random word lies within `radius` errors of some codeword.
     pub fn false_accept_probability(&self, radius: usize) -> f64 {
         let chances = false_accept_probabilities(self.word_len(), self.parity_len(), self.field().size());

@@ -16,6 +16,8 @@ use crate::simd::Kernel;
 
 /// About so many symbols are one thread's task.
 const TILE_SYMBOLS: usize = 256 << 10;
+/// Words that are decoded one by one make a task of at most this cost, some tens of milliseconds.
+const TILE_COST: u64 = 1 << 25;
 
 /// Encodes and decodes the words of one wide code, singly or in batches.
 ///
@@ -107,7 +109,11 @@ impl Codec {
     fn tiles(&self, len: usize) -> Vec<(usize, usize, Layout)> {
         let (frame_len, whole) = (self.frame_len(), len - len % self.frame_len());
         let grain = if self.engine.uses_lanes() && self.layout.depth < LANES { LANES } else { 1 };
-        let tile_len = (TILE_SYMBOLS / frame_len).max(1).next_multiple_of(grain) * frame_len;
+        let mut frames = TILE_SYMBOLS / frame_len;
+        if !self.engine.uses_lanes() {
+            frames = frames.min((TILE_COST / self.code().cost()) as usize / self.layout.depth);
+        }
+        let tile_len = frames.max(1).next_multiple_of(grain) * frame_len;
         let tiles =
             (0..whole).step_by(tile_len).map(|start| (start, tile_len.min(whole - start), self.layout));
         tiles.chain((whole < len).then_some((whole, len - whole, single(len - whole)))).collect()
@@ -117,12 +123,12 @@ impl Codec {
         &self,
         mut words: &mut [u16],
         work: impl Fn(usize, &mut [u16], Layout, &mut Scratch) -> T + Sync + Send,
-    ) -> Vec<T> {
+    ) -> Result<Vec<T>> {
         let tiles = self.tiles(words.len());
         let cut = |(start, len, layout): (usize, usize, Layout)| {
             (start, words.split_off_mut(..len).unwrap_or_default(), layout)
         };
-        parallel::map_with(
+        parallel::try_map_with(
             tiles.into_iter().map(cut).collect(),
             true,
             Scratch::default,
@@ -146,7 +152,7 @@ impl Codec {
             words.resize(words.len() + self.frame_parity_len(), 0);
         }
         self.order.to_frames(&mut words, self.frame_len(), (self.code().data_len(), self.layout.depth));
-        self.map_tiles(&mut words, |_, symbols, layout, scratch| self.fill_parity(symbols, layout, scratch));
+        self.map_tiles(&mut words, |_, symbols, layout, scratch| self.fill_parity(symbols, layout, scratch))?;
         Ok(words)
     }
 
@@ -161,7 +167,7 @@ impl Codec {
             let checked = self.code().field().check_symbols(&frame[..frame.len() - self.frame_parity_len()]);
             checked.map_err(|error| error.offset_by((index * self.frame_len()) as u64))?;
         }
-        self.map_tiles(words, |_, symbols, layout, scratch| self.fill_parity(symbols, layout, scratch));
+        self.map_tiles(words, |_, symbols, layout, scratch| self.fill_parity(symbols, layout, scratch))?;
         Ok(())
     }
 
@@ -244,7 +250,7 @@ impl Codec {
                     .collect()
             };
             self.correct(symbols, layout, marks.map(|_| &erased as _), scratch)
-        });
+        })?;
         let mut report = Report {
             outcomes: Vec::new(),
             changes: self.records_positions.then(Vec::new),

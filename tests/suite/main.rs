@@ -9,6 +9,8 @@ mod cli;
 mod codes;
 mod conventions;
 mod escalation;
+#[cfg(feature = "std")]
+mod interruptions;
 mod joint;
 mod known_faults;
 mod layers;

@@ -285,14 +285,17 @@ pub enum ShardAction {
 pub struct Shards {
     pub action: ShardAction,
     /// backblaze, isal-cauchy, zfec, jerasure or raid6
-    #[arg(long, value_name = "NAME")]
-    pub matrix: ShardMatrix,
+    #[arg(long, value_name = "NAME", required_unless_present = "code")]
+    pub matrix: Option<ShardMatrix>,
     /// The number of data shards
-    #[arg(long, value_name = "K")]
-    pub data: usize,
+    #[arg(long, value_name = "K", required_unless_present = "code")]
+    pub data: Option<usize>,
     /// The number of parity shards
-    #[arg(long, value_name = "M")]
-    pub parity: usize,
+    #[arg(long, value_name = "M", required_unless_present = "code")]
+    pub parity: Option<usize>,
+    /// Any code in place of those three, such as that of Shamir's shares; shard i holds symbol i
+    #[arg(long, value_name = "SPEC", long_help = CODE_HELP, conflicts_with_all = ["matrix", "data", "parity"])]
+    pub code: Option<Code>,
     /// So many bytes at the start of each shard are outside the code, and are kept
     #[arg(long, value_name = "BYTES", default_value_t = 0)]
     pub header: u64,

@@ -226,3 +226,17 @@ fn data_anywhere_in_a_stripe_refutes_an_alternative() {
         second[2_500_000..][..9].copy_from_slice(b"some data");
     }
 }
+
+#[test]
+fn a_shard_of_noise_does_not_hide_a_wrong_matrix_or_a_swap() {
+    let folder = Folder::with(&[]);
+    let (_, flags) = folder.stripe("backblaze", (4, 2), 1 << 16);
+    folder.write("s3", &random_bytes(76, 1 << 16));
+    let swapped = flags.replace("s2 s3 s4 s5", "s5 s3 s4 s2");
+    folder.expect(&format!("shards verify {swapped}"), 1, "explains the stripe as well");
+
+    ["s0", "s1", "s3"].iter().for_each(|name| folder.write(name, &[0; 1 << 16]));
+    folder.expect(&format!("shards encode {}", flags.replace("backblaze", "isal-cauchy")), 0, "");
+    folder.write("s2", &random_bytes(77, 1 << 16));
+    folder.expect(&format!("shards repair {flags}"), 0, "explains the stripe as well");
+}

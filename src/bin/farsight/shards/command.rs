@@ -2,7 +2,7 @@
 
 use std::io;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use farsight::{Kernel, ShardCodec};
 
 use super::report::StripeReport;
@@ -13,19 +13,22 @@ use crate::json;
 use crate::status::Status;
 
 pub fn run(args: Shards, kernel: Kernel) -> Result<Status> {
-    // The files are read in pieces, so headers and padding are dealt with there.
-    let codec = ShardCodec::builder(args.matrix.code(args.data, args.parity)?)
-        .force(args.force)
-        .kernel(kernel)
-        .build()?;
-    let (given, needed) = (args.paths.len(), codec.code().word_len());
+    let code = match (&args.code, args.matrix, args.data, args.parity) {
+        (Some(code), ..) => code.clone(),
+        (None, Some(matrix), Some(data), Some(parity)) => matrix.code(data, parity)?,
+        _ => bail!("give --code, or all of --matrix, --data and --parity"),
+    };
+    let data = code.data_len();
     ensure!(
-        given == needed,
-        "{given} paths were given, but {}+{} shards need {needed}; a missing shard must still be named, in its place",
-        args.data,
-        args.parity
+        args.paths.len() == code.word_len(),
+        "{} paths were given, but {data}+{} shards need {}; a missing shard must still be named, in its place",
+        args.paths.len(),
+        code.parity_len(),
+        code.word_len()
     );
-    let stripe = Stripe::open(&args.paths, args.data, args.header)?;
+    // The files are read in pieces, so headers and padding are dealt with there.
+    let codec = ShardCodec::builder(code).force(args.force).kernel(kernel).build()?;
+    let stripe = Stripe::open(&args.paths, data, args.header)?;
     let mut summary = StripeReport::new(&stripe);
     summary.status = match args.action {
         ShardAction::Encode => encode::run(&codec, stripe, &args, &mut summary)?,
