@@ -43,17 +43,33 @@ static double encoding(int is_peer, int errors, int pad, int wants_positions) {
     return time / WORDS;
 }
 
-static double making(int is_peer, int errors, int pad, int wants_positions) {
+/* As liquid-dsp does: a handle for each packet. Every turn has another pad, or with `is_new_code` another root. */
+static double with_new_handles(int is_peer, int errors, int is_new_code) {
     __typeof__(&init_rs_char) init = is_peer ? PEER(init_rs_char) : init_rs_char;
+    __typeof__(&encode_rs_char) encode = is_peer ? PEER(encode_rs_char) : encode_rs_char;
+    __typeof__(&decode_rs_char) decode = is_peer ? PEER(decode_rs_char) : decode_rs_char;
     __typeof__(&free_rs_char) release = is_peer ? PEER(free_rs_char) : free_rs_char;
-    (void)errors, (void)wants_positions;
+    memcpy(words, sent, sizeof words);
     double start = nanoseconds();
-    for (int first_root = 0; first_root < 250; first_root++) {
-        void *rs = init(8, 0x187, first_root, 11, 32, pad);
-        CHECK(rs);
+    for (int turn = 0; turn < WORDS; turn++) {
+        int pad = turn % 16;
+        void *rs = init(8, 0x11d, is_new_code ? turn % 250 : 1, 1, 32, pad);
+        encode(rs, words[turn], words[turn] + 223 - pad);
+        for (int error = 0; error < errors; error++) words[turn][error] ^= 1;
+        CHECK(decode(rs, words[turn], NULL, 0) == errors && !memcmp(words[turn], sent[turn], 200));
         release(rs);
     }
-    return (nanoseconds() - start) / 250;
+    return (nanoseconds() - start) / WORDS;
+}
+
+static double new_pads(int is_peer, int errors, int pad, int wants_positions) {
+    (void)pad, (void)wants_positions;
+    return with_new_handles(is_peer, errors, 0);
+}
+
+static double new_codes(int is_peer, int errors, int pad, int wants_positions) {
+    (void)pad, (void)wants_positions;
+    return with_new_handles(is_peer, errors, 1);
 }
 
 int main(void) {
@@ -63,7 +79,8 @@ int main(void) {
         {"the same, with positions", decoding, 16, 0, 1},
         {"the same, with a pad of 95", decoding, 16, 95, 0},
         {"`encode_rs_ccsds`", encoding, 0, 0, 0},
-        {"`init_rs_char` and `free_rs_char`", making, 0, 0, 0},
+        {"init, encode, decode and free, with a new `pad`", new_pads, 1, 0, 0},
+        {"the same, with a new code", new_codes, 1, 0, 0},
     };
     printf("| call | farsight | libfec | ratio |\n|---|---|---|---|\n");
     for (const row *r = rows; r < rows + sizeof rows / sizeof *rows; r++) {

@@ -155,12 +155,37 @@ static void odd_erasures_follow_karn(void) {
     CHECK(decode_rs_8(word, (int[32]){200, 200}, 2, 200) == 1 && word[0] == 0);
 }
 
+static void no_data_has_a_parity_of_zeros(void) {
+    unsigned char parity[64], zeros[64] = {0};
+    memset(parity, 1, sizeof parity);
+    encode_rs_8(parity, parity, 223);
+    encode_rs_ccsds(parity, parity + 32, 223);
+    CHECK(!memcmp(parity, zeros, sizeof zeros));
+}
+
+/* A code encodes in another way once it is much used, and a handle outlives the codes that are kept. */
+static void handles_share_a_code_whatever_their_pad(void) {
+    coder first = {CHAR, 255, 16, 0, 0, init_rs_char(8, 0x11d, 0, 1, 16, 0)};
+    for (int pad = 238; pad >= 0; pad--) {
+        coder own = {CHAR, 255 - pad, 16, pad, 0, init_rs_char(8, 0x11d, 0, 1, 16, pad)};
+        coder peer = {CHAR, 255 - pad, 16, pad, 1, PEER(init_rs_char)(8, 0x11d, 0, 1, 16, pad)};
+        one_word(&own, &peer, 255);
+        for (int other = 1; other < 12 && pad == 0; other++) free_rs_char(init_rs_char(8, 0x11d, other, 1, 16, 0));
+        free_rs_char(own.handle);
+        if (pad == 0) one_word(&first, &peer, 255);
+        PEER(free_rs_char)(peer.handle);
+    }
+    free_rs_char(first.handle);
+}
+
 int main(int argc, char **argv) {
     CHECK(argc == 2 && PEER(decode_rs_8) != decode_rs_8);
     CHECK(!memcmp(Taltab, peer_symbol("Taltab"), 256) && !memcmp(Tal1tab, peer_symbol("Tal1tab"), 256));
     bad_parameters_give_no_handle();
     bad_calls_change_nothing();
     odd_erasures_follow_karn();
+    no_data_has_a_parity_of_zeros();
+    handles_share_a_code_whatever_their_pad();
     for (int round = 0; round < atoi(argv[1]); round++) one_code(round);
     return 0;
 }

@@ -8,18 +8,19 @@ b'hello, world'
 
 Calls release the GIL, and spread large work over all cores, or over `RAYON_NUM_THREADS` if that is
 set. In the child of a `fork` they use one. Bad input is a `ValueError` or a `TypeError`, and changes nothing.
-`farsight.reedsolo` stands in for the package `reedsolo`.
+Ctrl-C ends a long batch. `farsight.reedsolo` stands in for the package `reedsolo`.
 """
 
 import os as _os
 
 from . import _native
-from ._capture import Deframer, Format, Frames, Identity, Summary, identify
-from ._codec import Codec
-from ._lists import Candidate, ListDecoder, SoftCandidate, SoftDecoder
-from ._report import DecodeError, Outcome, Report
-from ._shards import Health, ShardCodec, ShardReport
 
+# For `farsight.reedsolo` to load quickly, NumPy waits for the first use of a class, and `typing` is not used.
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ._public import *  # noqa: F403
+
+# ruff: noqa: F405
 __all__ = [
     "Candidate",
     "Codec",
@@ -48,9 +49,19 @@ def kernels() -> list[str]:
     return _native.kernels()
 
 
-# Pickles name a class by its module, so the private ones stay free to change.
-for _name in __all__:
-    globals()[_name].__module__ = __name__
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from . import _public
+
+        globals()[name] = getattr(_public, name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
+
 
 if hasattr(_os, "register_at_fork"):
     _os.register_at_fork(after_in_child=_native.note_fork)

@@ -1,27 +1,54 @@
 """From what callers have to the flat arrays of the native half, with no copy where the layout allows."""
 
+import ctypes
+import functools
 import mmap
 import operator
+import traceback
 from array import array as standard_array
-from collections.abc import Iterable, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
+if TYPE_CHECKING:
+    OtherArray: TypeAlias = standard_array[Any] | ctypes.Array[Any]
+else:
+    OtherArray = standard_array | ctypes.Array
 Bytes: TypeAlias = bytes | bytearray | memoryview | mmap.mmap
-Symbols: TypeAlias = Bytes | Array | Sequence[int] | Sequence[Sequence[int]]
-Numbers: TypeAlias = Array | Sequence[float] | Sequence[Sequence[float]]
+Writable: TypeAlias = bytearray | memoryview | mmap.mmap | Array | OtherArray
+Symbols: TypeAlias = Bytes | Array | OtherArray | Sequence[int] | Sequence[Sequence[int]]
+Numbers: TypeAlias = Array | OtherArray | Sequence[float] | Sequence[Sequence[float]]
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 BYTE = np.dtype(np.uint8)
 WIDE = np.dtype(np.uint16)
 
 
+def lets_go(method: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Drops a failed call's views of its buffers. Held by its traceback, they keep an `mmap` from closing."""
+
+    @functools.wraps(method)
+    def call(*args: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        try:
+            return method(*args, **keywords)
+        except BaseException as error:
+            traceback.clear_frames(error.__traceback__)
+            raise
+
+    return call
+
+
 def is_bytes(value: object) -> bool:
     """Whether it is raw bytes, and not an array of numbers."""
     if isinstance(value, memoryview):
-        return value.ndim == 1 and value.format in ("B", "c")
+        # ctypes states a byte order even for bytes.
+        return value.ndim == 1 and value.format.lstrip("@=<>!") in ("B", "c")
+    if isinstance(value, ctypes.Array):
+        return value._type_ is ctypes.c_char
     return isinstance(value, bytes | bytearray | mmap.mmap)
 
 
@@ -73,11 +100,21 @@ def flat_bytes(value: Symbols) -> Array:
     return flat(view(value, BYTE), BYTE)
 
 
+def is_buffer(value: Any) -> bool:
+    try:
+        memoryview(value).release()
+    except TypeError:
+        return False
+    return True
+
+
 def writable(value: object, dtype: np.dtype[Any]) -> Array:
     """Like `view`, for symbols that are to be changed where they are."""
     # NumPy would make an array of many other things too, but as a copy.
-    is_memory = is_bytes(value) or isinstance(value, np.ndarray | memoryview | standard_array)
-    if not is_memory or not (array := view(value, dtype)).flags.writeable:
+    if (
+        not (isinstance(value, np.ndarray) or is_buffer(value))
+        or not (array := view(value, dtype)).flags.writeable
+    ):
         raise TypeError(
             f"this {type(value).__name__} cannot be changed in place; give a bytearray or a writable array"
         )

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _buffers, _native
-from ._buffers import Bytes, Numbers, Symbols
+from ._buffers import Bytes, Numbers, Symbols, lets_go
 from ._codec import Codec, options
 from ._pickling import MadeFromArguments
 
@@ -59,6 +59,7 @@ class Format(MadeFromArguments):
         """The bits from one marker to the next, if there is no gap."""
         return self._native.period()
 
+    @lets_go
     def encode(self, data: Symbols) -> bytes:
         """Returns the frames for `data`, each after its marker."""
         return self._native.encode(_buffers.flat_bytes(data))
@@ -120,7 +121,7 @@ class Deframer:
     """Takes a capture in pieces of any size, and gives its frames, decoded. End with `finish`.
 
     It finds markers at any bit offset and in either polarity, and regains lock after a slip. It can be
-    pickled until something is pushed; after that, its `format` can.
+    pickled until something is pushed; after that, its `format` can. After Ctrl-C in a call, start a new one.
     """
 
     def __init__(self, format: Format, *, keep_parity: bool = False) -> None:
@@ -165,11 +166,13 @@ class Deframer:
             )
         return self._state
 
+    @lets_go
     def push(self, piece: Symbols) -> Frames:
         """Takes the next bytes, and returns the frames that they complete."""
         self._is_started = True
         return _frames(self._native.push(_buffers.flat_bytes(piece)))
 
+    @lets_go
     def push_samples(self, samples: Bytes | Numbers) -> Frames:
         """Like `push`, with a sample for each bit, as for `Codec.decode_soft`."""
         self._is_started = True
@@ -220,6 +223,7 @@ class Identity:
         return Codec(self.spec, interleave=self.interleave)
 
 
+@lets_go
 def identify(data: Symbols) -> Identity | None:
     """Finds the code of frames of which some words are clean, or of a capture. It takes under two seconds."""
     found = _native.identify(_buffers.flat_bytes(data))

@@ -1,13 +1,14 @@
 """The class that most callers need."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _buffers, _native
-from ._buffers import Array, Bytes, Numbers, Symbols
+from ._buffers import Array, Bytes, Numbers, Symbols, Writable, lets_go
 from ._pickling import MadeFromArguments
 from ._report import Report
 
@@ -33,11 +34,17 @@ def options(
     }
 
 
-def _mask(erasures: Erasures, shape: tuple[int, ...]) -> Array:
+def _mask(erasures: Erasures, shape: tuple[int, ...], frame_len: int) -> Array:
     given = erasures if isinstance(erasures, np.ndarray) else np.array(list(erasures))
     if given.dtype == np.bool_:
-        if given.shape != shape:
-            raise ValueError(f"the mask of erasures has the shape {given.shape}, but the words have {shape}")
+        frames, rest = divmod(math.prod(shape), frame_len)
+        if given.shape == (frame_len,) and not rest:
+            given = np.tile(given, frames)
+        elif given.shape != shape:
+            raise ValueError(
+                f"the mask of erasures has the shape {given.shape}, but the words have {shape}, "
+                f"and a whole frame {frame_len} symbols"
+            )
         return np.ascontiguousarray(given).reshape(-1).view(np.uint8)
     mask = np.zeros(shape, np.uint8).reshape(-1)
     if given.size:
@@ -68,6 +75,9 @@ class Codec(MadeFromArguments):
         budget: The most that one word may cost past half the distance, in about nanoseconds.
         threshold: The least probability at which soft decoding accepts a word, by default 0.999.
         kernel: One of `kernels()`. The default is the fastest.
+        confirm_with: A function, usually a CRC, of a word's data as bytes. A codeword is accepted only if it
+            is true. It may be called on any thread, and what it raises ends the codec's calls.
+        confirm_frames_with: The same for all the data of a frame.
     """
 
     spec: str
@@ -93,11 +103,18 @@ class Codec(MadeFromArguments):
         budget: int | None = None,
         threshold: float | None = None,
         kernel: str | None = None,
+        confirm_with: Callable[[bytes], object] | None = None,
+        confirm_frames_with: Callable[[bytes], object] | None = None,
     ) -> None:
+        checks = {"confirm_with": confirm_with, "confirm_frames_with": confirm_frames_with}
+        for name, check in checks.items():
+            if check is not None and not callable(check):
+                raise TypeError(f"{name} must be a function, not {type(check).__name__}")
         chosen = options(radius, joint, budget, threshold, kernel)
         self.spec, self.interleave = spec, _buffers.count("the interleave depth", interleave)
-        self._native = _native.Codec(spec, self.interleave, order, chosen)
+        self._native = _native.Codec(spec, self.interleave, order, chosen, *checks.values())
         self._arguments = {"spec": spec, "interleave": interleave, "order": order, **chosen}
+        self._arguments |= {name: check for name, check in checks.items() if check is not None}
         self.word_len, self.data_len, self.symbol_bits, self.radius = self._native.shape()
         self.dtype = _buffers.BYTE if self.symbol_bits <= 8 else _buffers.WIDE
 
@@ -128,6 +145,7 @@ class Codec(MadeFromArguments):
     def encode(self, data: Bytes) -> bytes: ...  # type: ignore[overload-overlap]
     @overload
     def encode(self, data: Symbols) -> Array: ...
+    @lets_go
     def encode(self, data: Symbols) -> bytes | Array:
         """Returns the words for `data`: each frame's data, followed by its parity."""
         array = self._view(data, self.frame_data_len)
@@ -139,12 +157,14 @@ class Codec(MadeFromArguments):
     def extract_data(self, words: Bytes) -> bytes: ...  # type: ignore[overload-overlap]
     @overload
     def extract_data(self, words: Symbols) -> Array: ...
+    @lets_go
     def extract_data(self, words: Symbols) -> bytes | Array:
         """Returns a copy of the data without the parity. It does not decode."""
         array = self._view(words, self.frame_len)
         data = self._native.extract_data(_buffers.flat(array, self.dtype))
         return self._like(words, array.ndim, data, self.frame_data_len)
 
+    @lets_go
     def find_damaged(self, words: Symbols) -> NDArray[np.intp]:
         """Returns the numbers of the words that are no codewords, ascending."""
         return self._native.find_damaged(_buffers.flat(self._view(words, self.frame_len), self.dtype))
@@ -153,11 +173,12 @@ class Codec(MadeFromArguments):
     def decode(self, words: Bytes, erasures: Erasures | None = None) -> Report[bytes]: ...  # type: ignore[overload-overlap]
     @overload
     def decode(self, words: Symbols, erasures: Erasures | None = None) -> Report[Array]: ...
+    @lets_go
     def decode(self, words: Symbols, erasures: Erasures | None = None) -> Report[Any]:
         """Corrects a copy of one word, or of a batch. A word that fails is no error: the report tells of it.
 
         `erasures` names the symbols that are not to be trusted, as a mask of `bool` in the shape of the
-        words, or as offsets that count symbols from the start of the batch.
+        words, as one frame's mask for all frames, or as offsets in symbols from the start of the batch.
         """
         if type(words) is bytes and erasures is None and self.symbol_bits <= 8:
             corrected, records = self._native.decode_bytes(words)
@@ -166,14 +187,15 @@ class Codec(MadeFromArguments):
         symbols = _buffers.flat(array, self.dtype)
         symbols = symbols.copy() if np.may_share_memory(array, symbols) else symbols
         records = self._native.decode_in_place(
-            symbols, None if erasures is None else _mask(erasures, array.shape)
+            symbols, None if erasures is None else _mask(erasures, array.shape, self.frame_len)
         )
         report: Report[Any] = Report(
             self._like(words, array.ndim, symbols, self.frame_len), records, self.extract_data
         )
         return report
 
-    def decode_in_place(self, words: Bytes | Array, erasures: Erasures | None = None) -> Report[Any]:
+    @lets_go
+    def decode_in_place(self, words: Writable, erasures: Erasures | None = None) -> Report[Any]:
         """Like `decode`, but corrects a `bytearray`, an `mmap` or an array where it is.
 
         No copy is made of one that is C-contiguous and has the codec's `dtype`. The report's `words` are
@@ -182,12 +204,13 @@ class Codec(MadeFromArguments):
         array = _buffers.check_rows(_buffers.writable(words, self.dtype), self.frame_len)
         symbols = _buffers.flat(array, self.dtype)
         records = self._native.decode_in_place(
-            symbols, None if erasures is None else _mask(erasures, array.shape)
+            symbols, None if erasures is None else _mask(erasures, array.shape, self.frame_len)
         )
         _buffers.write_back(array, symbols)
         report: Report[Any] = Report(words, records, self.extract_data)
         return report
 
+    @lets_go
     def decode_soft(self, samples: Bytes | Numbers) -> Report[Array]:
         """Decodes a batch from one sample for each bit, the top bit of each symbol first.
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from . import _buffers, _native
-from ._buffers import Array, Bytes, Numbers, Symbols
+from ._buffers import Array, Bytes, Numbers, Symbols, lets_go
 from ._pickling import MadeFromArguments
 
 
@@ -44,20 +44,36 @@ def _ranked(found: list[tuple[bytes, int, float, float, bool]]) -> list[SoftCand
 class ListDecoder(MadeFromArguments):
     """Finds every codeword within `radius` errors of a word, also past half the distance.
 
-    A radius that costs more than `budget`, in about nanoseconds a word, is refused. The default is 2**32.
+    Args:
+        budget: The most that a word may cost, in about nanoseconds. The default is 2**32.
+        method: "sudan", "guruswami-sudan", "wu", "search" or "reduce". The default is the fastest.
+        solver: "linear", "koetter", "lattice", "order-basis", "hankel" or "binary". The same holds.
     """
 
-    def __init__(self, spec: str, radius: int, *, budget: int | None = None) -> None:
+    def __init__(
+        self,
+        spec: str,
+        radius: int,
+        *,
+        budget: int | None = None,
+        method: str | None = None,
+        solver: str | None = None,
+    ) -> None:
         limits = _buffers.count("the radius", radius), _buffers.optional_count("the budget", budget)
-        self._native = _native.ListDecoder(spec, *limits)
+        self._native = _native.ListDecoder(spec, *limits, method, solver)
         self._arguments = {"spec": spec, "radius": radius, "budget": budget}
+        self._arguments |= {
+            name: choice for name, choice in (("method", method), ("solver", solver)) if choice
+        }
 
+    @lets_go
     def decode(self, word: Symbols, erasures: Iterable[int] = ()) -> list[Candidate]:
         """Returns the list of one word, nearest first. Symbols at the positions `erasures` are ignored."""
         return _listed(
             self._native.decode(_buffers.flat_bytes(word), _buffers.indices("an erased position", erasures))
         )
 
+    @lets_go
     def decode_batch(self, words: Symbols) -> list[list[Candidate]]:
         """Returns the list of each word, for words that lie back to back or in rows."""
         array = _buffers.check_rows(_buffers.view(words, _buffers.BYTE), self._native.word_len())
@@ -89,14 +105,17 @@ class SoftDecoder(MadeFromArguments):
         )
         self._arguments = {"spec": spec, "budget": budget, "threshold": threshold, "method": method}
 
+    @lets_go
     def decode_probabilities(self, table: Numbers) -> list[SoftCandidate]:
         """Takes n rows of 2**m numbers: `table[i, v]` is the probability that symbol i is v."""
         return _ranked(self._native.decode_probabilities(self._floats(table, 1 << self._native.shape()[1])))
 
+    @lets_go
     def decode_llrs(self, llrs: Numbers) -> list[SoftCandidate]:
         """Takes ln(P(0) / P(1)) for each bit, the top bit of each symbol first."""
         return _ranked(self._native.decode_llrs(self._floats(llrs, self._native.shape()[1])))
 
+    @lets_go
     def decode_samples(self, samples: Bytes | Numbers) -> list[SoftCandidate]:
         """Like `decode_llrs`, at any scale. Bytes are read as `int8`."""
         array = _buffers.check_rows(_buffers.samples(samples), self._native.shape()[1])

@@ -3,17 +3,16 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TypeAlias, TypeVar
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _buffers, _native
-from ._buffers import BYTE, Array, Bytes
+from ._buffers import BYTE, Array, Bytes, Result, Writable, lets_go
 from ._pickling import MadeFromArguments
 
-Stripe: TypeAlias = Array | Sequence[Bytes | Array]
-Result = TypeVar("Result")
+Stripe: TypeAlias = Array | Sequence[Bytes | Writable]
 
 
 class Health(StrEnum):
@@ -66,7 +65,8 @@ class ShardCodec(MadeFromArguments):
     full length, and any content.
 
     Args:
-        matrix: "backblaze", "isal-cauchy", "zfec", "jerasure" or "raid6".
+        matrix: "backblaze", "isal-cauchy", "zfec", "jerasure" or "raid6". Without the numbers of
+            shards it is the spec of any code, such as "k=2,poly=0x11b,points=00010203".
         header: So many bytes at the start of each shard are outside the code.
         padded: Whether a short data shard counts as ending in zeros.
         force: Whether to repair even if the shards that look corrupt may be sound.
@@ -75,18 +75,25 @@ class ShardCodec(MadeFromArguments):
     def __init__(
         self,
         matrix: str,
-        data_shards: int,
-        parity_shards: int,
+        data_shards: int | None = None,
+        parity_shards: int | None = None,
         *,
         header: int = 0,
         padded: bool = False,
         force: bool = False,
     ) -> None:
         counts = {"data_shards": data_shards, "parity_shards": parity_shards, "header": header}
-        data_shards, parity_shards, header = (_buffers.count(name, value) for name, value in counts.items())
-        self._native = _native.ShardCodec(
-            matrix, data_shards, parity_shards, header, bool(padded), bool(force)
-        )
+        if data_shards is not None and parity_shards is not None:
+            shards = (
+                _buffers.count("data_shards", data_shards),
+                _buffers.count("parity_shards", parity_shards),
+            )
+        elif data_shards is None and parity_shards is None:
+            shards = None
+        else:
+            raise TypeError("give both data_shards and parity_shards with a matrix, or neither with a spec")
+        header = _buffers.count("header", header)
+        self._native = _native.ShardCodec(matrix, shards, header, bool(padded), bool(force))
         self._arguments = {"matrix": matrix, **counts, "padded": padded, "force": force}
 
     @staticmethod
@@ -101,24 +108,29 @@ class ShardCodec(MadeFromArguments):
             _buffers.write_back(array, flat)
         return result
 
+    @lets_go
     def encode(self, shards: Stripe) -> None:
         """Overwrites the parity shards."""
-        self._change(shards, self._arguments["data_shards"], self._native.encode)
+        self._change(shards, self._native.data_shards(), self._native.encode)
 
+    @lets_go
     def verify(self, shards: Stripe) -> bool:
         """Returns whether all shards agree."""
         return self._native.verify([_buffers.flat_bytes(shard) for shard in shards])
 
+    @lets_go
     def locate(self, shards: Stripe, missing: Iterable[int] = ()) -> ShardReport:
         """Finds what `repair` would change, and changes nothing."""
         return _report(
             self._native.locate([_buffers.flat_bytes(shard) for shard in shards], _missing(missing))
         )
 
+    @lets_go
     def rebuild(self, shards: Stripe, missing: Iterable[int]) -> None:
         """Overwrites the shards at the `missing` indices. The others are trusted, not checked."""
         self._change(shards, 0, lambda flats: self._native.rebuild(flats, _missing(missing)))
 
+    @lets_go
     def repair(self, shards: Stripe, missing: Iterable[int] = ()) -> ShardReport:
         """Corrects corrupt shards and rebuilds missing ones. A stripe beyond repair is left as it is."""
         return _report(self._change(shards, 0, lambda flats: self._native.repair(flats, _missing(missing))))

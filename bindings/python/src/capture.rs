@@ -7,11 +7,15 @@ use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
+use crate::checks::Raised;
 use crate::codec::{Codec, Options};
-use crate::host::{parse, refusal, released, with, with_bytes, with_samples};
+use crate::host::{parse, refusal, released, released_with_checks, with, with_bytes, with_samples};
 
 #[pyclass(frozen, module = "farsight._native")]
-pub struct Format(capture::Format);
+pub struct Format {
+    format: Box<capture::Format>,
+    raised: Raised,
+}
 
 #[pymethods]
 impl Format {
@@ -23,25 +27,25 @@ impl Format {
         randomizer: &str,
         marker_errors: Option<u32>,
     ) -> PyResult<Self> {
+        let raised = codec.raised.clone();
         let codec = codec.bytes("captures are")?.clone();
         let format = match marker {
             Some(marker) => capture::Format::new(codec, parse(marker)?),
             None => capture::Format::transport_stream(codec),
         };
-        let format = format.map_err(refusal)?.with_randomizer(parse(randomizer)?);
-        marker_errors
-            .into_iter()
-            .try_fold(format, capture::Format::with_marker_errors)
-            .map(Self)
-            .map_err(refusal)
+        let mut format = format.map_err(refusal)?.with_randomizer(parse(randomizer)?);
+        if let Some(bits) = marker_errors {
+            format = format.with_marker_errors(bits).map_err(refusal)?;
+        }
+        Ok(Self { format: format.into(), raised })
     }
 
     fn period(&self) -> u64 {
-        self.0.period()
+        self.format.period()
     }
 
     fn encode(&self, data: &Bound<'_, PyAny>) -> PyResult<Vec<u8>> {
-        with_bytes(data, |bytes| released(data.py(), || self.0.encode(bytes)))
+        with_bytes(data, |bytes| released(data.py(), || self.format.encode(bytes)))
     }
 }
 
@@ -49,12 +53,15 @@ impl Format {
 type Given<'py> = (Bound<'py, PyBytes>, Bound<'py, PyArray1<i64>>);
 
 #[pyclass(frozen, module = "farsight._native")]
-pub struct Deframer(Mutex<capture::Deframer>);
+pub struct Deframer {
+    deframer: Box<Mutex<capture::Deframer>>,
+    raised: Raised,
+}
 
 impl Deframer {
     /// Only without the interpreter's lock, or two threads could each wait for the other.
     fn lock(&self) -> MutexGuard<'_, capture::Deframer> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.deframer.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn give<'py>(
@@ -62,7 +69,7 @@ impl Deframer {
         py: Python<'py>,
         step: impl FnOnce(&mut capture::Deframer) -> farsight::Result<&Frames> + Send,
     ) -> PyResult<Given<'py>> {
-        let (data, table) = released(py, || {
+        let (data, table) = released_with_checks(py, &self.raised, || {
             let mut deframer = self.lock();
             let frames = step(&mut deframer)?;
             let table = frames.iter().flat_map(|frame| {
@@ -86,7 +93,8 @@ impl Deframer {
 impl Deframer {
     #[new]
     fn new(format: &Format, keeps_parity: bool) -> Self {
-        Self(capture::Deframer::new(format.0.clone()).keep_parity(keeps_parity).into())
+        let deframer = capture::Deframer::new((*format.format).clone()).keep_parity(keeps_parity);
+        Self { deframer: Box::new(deframer.into()), raised: format.raised.clone() }
     }
 
     #[staticmethod]
@@ -104,7 +112,8 @@ impl Deframer {
             randomizer.map(parse).transpose()?,
             Cadu::randomizer,
         );
-        Ok(Self(capture::Deframer::cadu(known).map_err(refusal)?.keep_parity(keeps_parity).into()))
+        let deframer = capture::Deframer::cadu(known).map_err(refusal)?.keep_parity(keeps_parity);
+        Ok(Self { deframer: Box::new(deframer.into()), raised: Raised::default() })
     }
 
     fn push<'py>(&self, piece: &Bound<'py, PyAny>) -> PyResult<Given<'py>> {

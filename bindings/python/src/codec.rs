@@ -6,7 +6,8 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use crate::host::{flat, flat_mut, parse, refusal, released, with, with_samples};
+use crate::checks::Raised;
+use crate::host::{flat, flat_mut, parse, refusal, released, released_with_checks, with, with_samples};
 
 pub enum Width {
     Bytes(Box<farsight::Codec>),
@@ -16,12 +17,13 @@ pub enum Width {
 /// The two codecs have the same verbs.
 macro_rules! either {
     ($self:expr, $codec:ident => $body:expr) => {
-        match &$self.0 {
-            Width::Bytes($codec) => $body,
-            Width::Wide($codec) => $body,
+        match &$self.width {
+            $crate::codec::Width::Bytes($codec) => $body,
+            $crate::codec::Width::Wide($codec) => $body,
         }
     };
 }
+pub(crate) use either;
 
 /// The options that do not depend on the code's length. Python passes them as a dictionary.
 #[derive(Clone, FromPyObject)]
@@ -109,27 +111,48 @@ fn records<'py>(py: Python<'py>, outcomes: &[impl Record]) -> PyResult<Records<'
 }
 
 #[pyclass(frozen, module = "farsight._native")]
-pub struct Codec(pub Width);
+pub struct Codec {
+    pub width: Width,
+    pub raised: Raised,
+}
 
 impl Codec {
     pub fn bytes(&self, subject: &str) -> PyResult<&farsight::Codec> {
-        if let Width::Bytes(codec) = &self.0 { Ok(codec) } else { Err(only_for_bytes(subject)) }
+        if let Width::Bytes(codec) = &self.width { Ok(codec) } else { Err(only_for_bytes(subject)) }
     }
 }
 
 #[pymethods]
 impl Codec {
     #[new]
-    fn new(spec: &str, interleave: usize, order: &str, options: Options) -> PyResult<Self> {
+    #[pyo3(signature = (spec, interleave, order, options, word_check=None, frame_check=None))]
+    fn new(
+        spec: &str,
+        interleave: usize,
+        order: &str,
+        options: Options,
+        word_check: Option<Py<PyAny>>,
+        frame_check: Option<Py<PyAny>>,
+    ) -> PyResult<Self> {
         let order: Order = parse(order)?;
+        let mut raised = Raised::default();
         let width = if wide::Code::is_spec(spec) {
+            if frame_check.is_some() {
+                return Err(only_for_bytes("`confirm_frames_with` is"));
+            }
             let builder = options.for_wide(wide::Codec::builder(parse(spec)?))?;
+            let builder =
+                with(builder, word_check, |builder, check| builder.confirm_with(raised.check(check)));
             builder.interleave(interleave).order(order).build().map(Box::new).map(Width::Wide)
         } else {
             let builder = options.for_bytes()?(farsight::Codec::builder(parse(spec)?));
+            let builder =
+                with(builder, word_check, |builder, check| builder.confirm_with(raised.check(check)));
+            let builder =
+                with(builder, frame_check, |builder, check| builder.confirm_frames_with(raised.check(check)));
             builder.interleave(interleave).order(order).build().map(Box::new).map(Width::Bytes)
         };
-        width.map(Self).map_err(refusal)
+        Ok(Self { width: width.map_err(refusal)?, raised })
     }
 
     /// n, k, m and the radius.
@@ -178,7 +201,7 @@ impl Codec {
         either!(self, codec => {
             let mut words = flat_mut(words)?;
             let words = words.as_slice_mut()?;
-            let report = released(py, || match &erased {
+            let report = released_with_checks(py, &self.raised, || match &erased {
                 Some(erased) => codec.decode_batch_with_erasures(words, erased),
                 None => codec.decode_batch(words),
             })?;
@@ -194,7 +217,7 @@ impl Codec {
     ) -> PyResult<(Bound<'py, PyBytes>, Records<'py>)> {
         let (codec, mut report) = (self.bytes("this call is")?, None);
         let words = PyBytes::new_with(py, received.len(), |words| {
-            report = Some(released(py, || {
+            report = Some(released_with_checks(py, &self.raised, || {
                 words.copy_from_slice(received);
                 codec.decode_batch(words)
             })?);
@@ -210,7 +233,9 @@ impl Codec {
     ) -> PyResult<(Records<'py>, Bound<'py, PyArray1<f64>>)> {
         let (py, codec, mut words) = (words.py(), self.bytes("soft decoding is")?, flat_mut(words)?);
         let words = words.as_slice_mut()?;
-        let report = with_samples!(samples, samples => released(py, || codec.decode_soft(samples, words)))?;
+        let report = with_samples!(samples, samples => {
+            released_with_checks(py, &self.raised, || codec.decode_soft(samples, words))
+        })?;
         Ok((
             records(py, report.outcomes())?,
             PyArray1::from_iter(py, (0..).map_while(|word| report.probability(word))),

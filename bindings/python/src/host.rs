@@ -1,5 +1,7 @@
 //! What every call needs of the interpreter: its lock released, its exceptions, and its kinds of buffer.
 
+use std::cell::Cell;
+use std::rc::Rc;
 use std::str::FromStr;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -7,6 +9,8 @@ use numpy::{Element, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
+
+use crate::checks::Raised;
 
 /// The child of a `fork` has rayon's pool without its threads, and would wait for them forever.
 static IS_FORKED: AtomicBool = AtomicBool::new(false);
@@ -34,10 +38,36 @@ pub fn parse<T: FromStr<Err = farsight::Error>>(text: &str) -> PyResult<T> {
     text.parse().map_err(refusal)
 }
 
-/// Does the work without the interpreter's lock.
+/// Does the work without the interpreter's lock. Ctrl-C ends a long batch.
 pub fn released<T: Send>(py: Python<'_>, work: impl FnOnce() -> farsight::Result<T> + Send) -> PyResult<T> {
-    py.detach(|| if IS_FORKED.load(Ordering::Relaxed) { farsight::single_threaded(work) } else { work() })
-        .map_err(refusal)
+    released_with_checks(py, &Raised::default(), work)
+}
+
+/// Like [`released`], for a codec that may call Python's functions. What those raise ends the work too.
+pub fn released_with_checks<T: Send>(
+    py: Python<'_>,
+    raised: &Raised,
+    work: impl FnOnce() -> farsight::Result<T> + Send,
+) -> PyResult<T> {
+    let watch = raised.watch();
+    let (result, signalled) = py.detach(|| {
+        let signalled = Rc::new(Cell::new(None));
+        let should_stop = {
+            let signalled = Rc::clone(&signalled);
+            let watch = watch.clone();
+            move || {
+                let handled = Python::attach(|py| py.check_signals());
+                handled.map_err(|error| signalled.set(Some(error))).is_err() || watch.has_raised()
+            }
+        };
+        let work = || farsight::interruptible(should_stop, work);
+        let result = if IS_FORKED.load(Ordering::Relaxed) { farsight::single_threaded(work) } else { work() };
+        (result, signalled.take())
+    });
+    match signalled.or_else(|| watch.exception()) {
+        Some(error) => Err(error),
+        None => result.map_err(refusal),
+    }
 }
 
 /// Passes an option to the builder's method `set`, if it is given.

@@ -1,24 +1,29 @@
 //! `farsight._native`. It takes bytes and flat arrays; the Python half shapes them, and has the documentation.
 
 mod capture;
+mod checks;
 mod codec;
 mod host;
 mod lists;
 mod reedsolo;
 mod shards;
 
-#[pyo3::pymodule(name = "_native")]
-mod native {
-    #[pymodule_export]
-    use crate::capture::{Deframer, Format, identify};
-    #[pymodule_export]
-    use crate::codec::Codec;
-    #[pymodule_export]
-    use crate::host::{kernels, note_fork, version};
-    #[pymodule_export]
-    use crate::lists::{ListDecoder, SoftDecoder};
-    #[pymodule_export]
-    use crate::reedsolo::decode_chunks;
-    #[pymodule_export]
-    use crate::shards::ShardCodec;
+/// Exports the classes. CPython aligns an object only to two pointers, so what needs more must be boxed.
+macro_rules! module {
+    (classes: $($module:ident::$class:ident),*; functions: $($owner:ident::$function:ident),*) => {
+        $(const _: () = assert!(align_of::<$module::$class>() <= 2 * size_of::<usize>());)*
+
+        #[pyo3::pymodule(name = "_native")]
+        mod native {
+            $(#[pymodule_export] use crate::$module::$class;)*
+            $(#[pymodule_export] use crate::$owner::$function;)*
+        }
+    };
+}
+
+module! {
+    classes: capture::Deframer, capture::Format, codec::Codec, lists::ListDecoder, lists::SoftDecoder,
+        shards::ShardCodec;
+    functions: capture::identify, host::kernels, host::note_fork, host::version,
+        reedsolo::decode_chunks, reedsolo::encode_chunks, reedsolo::find_damaged_chunks
 }

@@ -13,14 +13,23 @@ fn listed(list: Vec<Candidate>) -> Vec<Listed> {
 }
 
 #[pyclass(frozen, module = "farsight._native")]
-pub struct ListDecoder(farsight::ListDecoder);
+pub struct ListDecoder(Box<farsight::ListDecoder>);
 
 #[pymethods]
 impl ListDecoder {
     #[new]
-    fn new(spec: &str, radius: usize, budget: Option<u64>) -> PyResult<Self> {
+    fn new(
+        spec: &str,
+        radius: usize,
+        budget: Option<u64>,
+        method: Option<&str>,
+        solver: Option<&str>,
+    ) -> PyResult<Self> {
         let builder = farsight::ListDecoder::builder(parse(spec)?, radius);
-        with(builder, budget, ListDecoderBuilder::budget).build().map(Self).map_err(refusal)
+        let builder = with(builder, budget, ListDecoderBuilder::budget);
+        let builder = with(builder, method.map(parse).transpose()?, ListDecoderBuilder::method);
+        let builder = with(builder, solver.map(parse).transpose()?, ListDecoderBuilder::solver);
+        Ok(Self(builder.build().map_err(refusal)?.into()))
     }
 
     fn word_len(&self) -> usize {
@@ -55,7 +64,7 @@ fn ranked(list: Vec<SoftCandidate>) -> Vec<Ranked> {
 }
 
 #[pyclass(frozen, module = "farsight._native")]
-pub struct SoftDecoder(farsight::SoftDecoder);
+pub struct SoftDecoder(Box<farsight::SoftDecoder>);
 
 #[pymethods]
 impl SoftDecoder {
@@ -63,10 +72,8 @@ impl SoftDecoder {
     fn new(spec: &str, budget: Option<u64>, threshold: Option<f64>, method: Option<&str>) -> PyResult<Self> {
         let builder = with(farsight::SoftDecoder::builder(parse(spec)?), budget, SoftDecoderBuilder::budget);
         let builder = with(builder, threshold, SoftDecoderBuilder::threshold);
-        with(builder, method.map(parse).transpose()?, SoftDecoderBuilder::method)
-            .build()
-            .map(Self)
-            .map_err(refusal)
+        let builder = with(builder, method.map(parse).transpose()?, SoftDecoderBuilder::method);
+        Ok(Self(builder.build().map_err(refusal)?.into()))
     }
 
     /// n and m.

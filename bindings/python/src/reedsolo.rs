@@ -1,11 +1,33 @@
-//! reedsolo's `decode`, whose bookkeeping would take Python longer than the decoding takes.
+//! reedsolo's calls, without NumPy. Its bookkeeping would take Python longer than the decoding takes.
+//!
+//! Symbols come and go as the bytes of an array of `u8`, or for a wide codec of `u16`.
 
-use numpy::PyArray1;
+use std::borrow::Cow;
+
+use bytemuck::Pod;
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
-use crate::codec::{Codec, Width};
-use crate::host::{flat, released};
+use crate::codec::{Codec, either};
+use crate::host::released;
+
+fn symbols<S: Pod>(bytes: &[u8]) -> Cow<'_, [S]> {
+    bytemuck::try_cast_slice(bytes).map_or_else(|_| bytemuck::pod_collect_to_vec(bytes).into(), Cow::from)
+}
+
+fn to_python<'py>(py: Python<'py>, symbols: &[impl Pod]) -> Bound<'py, PyByteArray> {
+    PyByteArray::new(py, bytemuck::cast_slice(symbols))
+}
+
+#[pyfunction]
+pub fn encode_chunks<'py>(py: Python<'py>, codec: &Codec, data: &[u8]) -> PyResult<Bound<'py, PyByteArray>> {
+    either!(codec, codec => Ok(to_python(py, &released(py, || codec.encode_batch(&symbols(data)))?)))
+}
+
+#[pyfunction]
+pub fn find_damaged_chunks(py: Python<'_>, codec: &Codec, received: &[u8]) -> PyResult<Vec<usize>> {
+    either!(codec, codec => released(py, || codec.find_damaged(&symbols(received))))
+}
 
 /// The data, the words and the errata; or else the number of the first chunk that failed.
 type Decoded<S> = Result<[Vec<S>; 3], usize>;
@@ -59,41 +81,28 @@ fn decode_all<S: Copy + Default + PartialEq + TryFrom<usize>>(
     Ok(Ok([data, words, errata]))
 }
 
-/// Takes a `bytearray` for a codec of bytes and an array for a wide one, and gives three of the same.
+/// Gives the three parts of [`Decoded`], or the number of the first chunk that failed.
 #[pyfunction]
 pub fn decode_chunks<'py>(
+    py: Python<'py>,
     codec: &Codec,
-    received: &Bound<'py, PyAny>,
+    received: &[u8],
     erased: Vec<usize>,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let py = received.py();
-    macro_rules! run {
-        ($codec:expr, $symbols:expr, $wrap:expr) => {{
-            let (symbols, shape) =
-                ($symbols, ($codec.frame_len(), $codec.code().parity_len(), $codec.radius()));
-            let decoded = released(py, || {
-                decode_all(symbols, &erased, shape, |words, marks| {
-                    let report = match marks {
-                        Some(marks) => $codec.decode_batch_with_erasures(words, marks)?,
-                        None => $codec.decode_batch(words)?,
-                    };
-                    Ok(report.failures().next())
-                })
-            })?;
-            match decoded.map(|parts| parts.map($wrap)) {
-                Ok([data, words, errata]) => Ok((data, words, errata).into_pyobject(py)?.into_any()),
-                Err(chunk) => Ok(chunk.into_pyobject(py)?.into_any()),
-            }
-        }};
-    }
-    match &codec.0 {
-        Width::Bytes(codec) => {
-            let bytes = received.cast::<PyByteArray>()?.to_vec();
-            run!(codec, &bytes[..], |part| PyByteArray::new(py, &part))
+    either!(codec, codec => {
+        let shape = (codec.frame_len(), codec.code().parity_len(), codec.radius());
+        let decoded = released(py, || {
+            decode_all(&symbols(received), &erased, shape, |words, marks| {
+                let report = match marks {
+                    Some(marks) => codec.decode_batch_with_erasures(words, marks)?,
+                    None => codec.decode_batch(words)?,
+                };
+                Ok(report.failures().next())
+            })
+        })?;
+        match decoded.map(|parts| parts.map(|part| to_python(py, &part))) {
+            Ok([data, words, errata]) => Ok((data, words, errata).into_pyobject(py)?.into_any()),
+            Err(chunk) => Ok(chunk.into_pyobject(py)?.into_any()),
         }
-        Width::Wide(codec) => {
-            let array = flat(received)?;
-            run!(codec, array.as_slice()?, |part| PyArray1::from_vec(py, part))
-        }
-    }
+    })
 }

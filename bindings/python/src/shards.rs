@@ -52,27 +52,29 @@ fn lend<T: Send>(
 }
 
 #[pyclass(frozen, module = "farsight._native")]
-pub struct ShardCodec(farsight::ShardCodec);
+pub struct ShardCodec(Box<farsight::ShardCodec>);
 
 #[pymethods]
 impl ShardCodec {
+    /// With the numbers of data and parity shards, `name` is a matrix, and without them a spec.
     #[new]
     fn new(
-        matrix: &str,
-        data: usize,
-        parity: usize,
+        name: &str,
+        counts: Option<(usize, usize)>,
         header: usize,
         padded: bool,
         force: bool,
     ) -> PyResult<Self> {
-        let code = parse::<ShardMatrix>(matrix)?.code(data, parity).map_err(refusal)?;
-        farsight::ShardCodec::builder(code)
-            .header(header)
-            .padded(padded)
-            .force(force)
-            .build()
-            .map(Self)
-            .map_err(refusal)
+        let code = match counts {
+            Some((data, parity)) => parse::<ShardMatrix>(name)?.code(data, parity).map_err(refusal)?,
+            None => parse(name)?,
+        };
+        let builder = farsight::ShardCodec::builder(code).header(header).padded(padded).force(force);
+        Ok(Self(builder.build().map_err(refusal)?.into()))
+    }
+
+    fn data_shards(&self) -> usize {
+        self.0.code().data_len()
     }
 
     fn encode(&self, py: Python<'_>, shards: Arrays<'_>) -> PyResult<()> {

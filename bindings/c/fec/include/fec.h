@@ -6,6 +6,8 @@
 #ifndef FARSIGHT_FEC_H
 #define FARSIGHT_FEC_H
 
+#include "fec_arity.h"
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -42,7 +44,9 @@ void encode_rs_int(void *rs, const void *data, void *parity);
 int decode_rs_char(void *rs, unsigned char *word, int *positions, int erasures);
 int decode_rs_int(void *rs, void *word, int *positions, int erasures);
 
-/* The same for the code (8, 0x187, 112, 11, 32, pad) of CCSDS, with a `pad` from 0 to 222. */
+/* The same for the code (8, 0x187, 112, 11, 32, pad) of CCSDS, with a `pad` from 0 to 222.
+ * Encoding also takes 223, which leaves no data and gives a parity of zeros.
+ */
 void encode_rs_8(const unsigned char *data, unsigned char *parity, int pad);
 int decode_rs_8(unsigned char *word, int *positions, int erasures, int pad);
 

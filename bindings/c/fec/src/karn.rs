@@ -3,15 +3,16 @@
 use std::ffi::{c_int, c_uint};
 use std::iter::successors;
 use std::ptr::null_mut;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
-use farsight::{Code, Codec, Field, wide};
+use farsight::{Code, wide};
 
 use crate::shape::Shape;
-use crate::{destroy, guarded};
+use crate::shared::{Parameters, SharedCodec};
+use crate::{destroy, guarded, items, store};
 
 enum Width {
-    Bytes(Box<Codec>),
+    Bytes(Arc<SharedCodec>),
     Wide(Box<wide::Codec>),
 }
 
@@ -29,24 +30,25 @@ fn is_primitive(polynomial: usize, step: usize, order: usize) -> bool {
 
 impl Handle {
     fn new(shape: Shape, polynomial: c_int, first_root: usize, root_step: usize) -> Option<Self> {
-        let (full_len, word_len, data_len) =
-            (shape.full_len, shape.word_len(), shape.word_len() - shape.parity_len);
+        let Shape { full_len, parity_len, .. } = shape;
         // libfec ignores the leading bit, so programs may leave it out.
         let polynomial = (polynomial as usize & full_len) + full_len + 1;
-        is_primitive(polynomial, root_step, full_len).then_some(())?;
         let width = if full_len < 256 {
-            let code = Code::cyclic(word_len, data_len).field(Field::new(polynomial as u16).ok()?);
-            Width::Bytes(Codec::new(code.first_root(first_root).root_step(root_step).build().ok()?).into())
-        } else {
-            let code = wide::Code::cyclic(wide::Field::new(polynomial as u32).ok()?, word_len, data_len);
-            Width::Wide(
-                wide::Codec::new(code.first_root(first_root).root_step(root_step).build().ok()?).into(),
+            Width::Bytes(
+                Parameters { polynomial: polynomial as u16, first_root, root_step, parity_len }.codec()?,
             )
+        } else {
+            // A short word would take far longer in the code of full length.
+            is_primitive(polynomial, root_step, full_len).then_some(())?;
+            let field = wide::Field::new(polynomial as u32).ok()?;
+            let code = wide::Code::cyclic(field, shape.word_len(), shape.word_len() - parity_len);
+            let code = code.first_root(first_root).root_step(root_step).build().ok()?;
+            Width::Wide(wide::Codec::new(code).into())
         };
         Some(Self { shape, width })
     }
 
-    fn bytes(&self) -> Option<&Codec> {
+    fn bytes(&self) -> Option<&SharedCodec> {
         if let Width::Bytes(codec) = &self.width { Some(codec) } else { None }
     }
 }
@@ -124,6 +126,24 @@ pub unsafe extern "C" fn decode_rs_char(
     })
 }
 
+/// See `include/fec_shim.h`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn farsight_shim_decode_rs_char(
+    handle: *const Handle,
+    word: *mut u8,
+    positions: *const c_int,
+    count: c_int,
+) -> c_int {
+    // SAFETY: the header's contract. The copy has room for the errata of any word of bytes.
+    guarded(-1, || unsafe {
+        let given = items(positions, count.try_into().ok()?)?;
+        let mut copy = [0; 255];
+        copy.get_mut(..given.len())?.copy_from_slice(given);
+        let positions = if given.is_empty() { null_mut() } else { copy.as_mut_ptr() };
+        Some(decode_rs_char(handle, word, positions, count))
+    })
+}
+
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn decode_rs_int(
     handle: *const Handle,
@@ -144,23 +164,38 @@ pub unsafe extern "C" fn decode_rs_int(
     })
 }
 
-static CONVENTIONAL: LazyLock<Codec> = LazyLock::new(|| Codec::new(Code::ccsds_conventional()));
-static DUAL: LazyLock<Codec> = LazyLock::new(|| Codec::new(Code::ccsds()));
+static CONVENTIONAL: LazyLock<SharedCodec> = LazyLock::new(|| Code::ccsds_conventional().into());
+static DUAL: LazyLock<SharedCodec> = LazyLock::new(|| Code::ccsds().into());
+
+const CCSDS_DATA_LEN: c_int = 223;
+const CCSDS_PARITY_LEN: usize = 32;
 
 fn ccsds_shape(pad: c_int) -> Option<Shape> {
-    Shape::new(8, 32, pad)
+    Shape::new(8, CCSDS_PARITY_LEN as c_int, pad)
+}
+
+/// # Safety
+/// As for `encode_rs_8`.
+unsafe fn encode_ccsds(codec: &SharedCodec, data: *const u8, parity: *mut u8, pad: c_int) -> Option<()> {
+    // SAFETY: the caller's promise.
+    unsafe {
+        match pad {
+            CCSDS_DATA_LEN => store([0; CCSDS_PARITY_LEN], parity),
+            _ => ccsds_shape(pad)?.encode(codec, data, parity),
+        }
+    }
 }
 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn encode_rs_8(data: *const u8, parity: *mut u8, pad: c_int) {
     // SAFETY: the header's contract.
-    guarded((), || unsafe { ccsds_shape(pad)?.encode(&*CONVENTIONAL, data, parity) });
+    guarded((), || unsafe { encode_ccsds(&CONVENTIONAL, data, parity, pad) });
 }
 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn encode_rs_ccsds(data: *const u8, parity: *mut u8, pad: c_int) {
     // SAFETY: the header's contract.
-    guarded((), || unsafe { ccsds_shape(pad)?.encode(&*DUAL, data, parity) });
+    guarded((), || unsafe { encode_ccsds(&DUAL, data, parity, pad) });
 }
 
 #[unsafe(no_mangle)]

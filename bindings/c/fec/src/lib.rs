@@ -6,6 +6,7 @@ mod dual_basis;
 mod karn;
 mod libcorrect;
 mod shape;
+mod shared;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 

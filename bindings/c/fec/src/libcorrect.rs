@@ -1,12 +1,14 @@
 //! The Reed-Solomon calls of libcorrect; see `include/correct.h`.
 
 use std::ptr::{null, null_mut};
+use std::sync::Arc;
 
-use farsight::{Code, Codec, Field};
-
+use crate::shared::{Parameters, SharedCodec};
 use crate::{destroy, guarded, items, store};
 
 const FULL_LEN: usize = 255;
+
+type Handle = Arc<SharedCodec>;
 
 /// The zeros that are put before a message of this length. A word must have some data.
 fn filler(message_len: usize) -> usize {
@@ -19,35 +21,35 @@ pub extern "C" fn correct_reed_solomon_create(
     first_root: u8,
     root_step: u8,
     parity_len: usize,
-) -> *mut Codec {
+) -> *mut Handle {
     guarded(null_mut(), || {
-        let code =
-            Code::cyclic(FULL_LEN, FULL_LEN.checked_sub(parity_len)?).field(Field::new(polynomial).ok()?);
-        let code = code.first_root(first_root.into()).root_step(root_step.into()).build().ok()?;
-        Some(Box::into_raw(Box::new(Codec::new(code))))
+        let parameters =
+            Parameters { polynomial, first_root: first_root.into(), root_step: root_step.into(), parity_len };
+        let handle = parameters.codec().filter(|handle| handle.codec.code().word_len() == FULL_LEN)?;
+        Some(Box::into_raw(Box::new(handle)))
     })
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn correct_reed_solomon_destroy(codec: *mut Codec) {
+pub unsafe extern "C" fn correct_reed_solomon_destroy(handle: *mut Handle) {
     // SAFETY: the header's contract.
-    unsafe { destroy(codec) }
+    unsafe { destroy(handle) }
 }
 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn correct_reed_solomon_encode(
-    codec: *const Codec,
+    handle: *const Handle,
     message: *const u8,
     message_len: usize,
     encoded: *mut u8,
 ) -> isize {
     // SAFETY: the header's contract. The message is copied before anything is written.
     guarded(-1, || unsafe {
-        let codec = codec.as_ref().filter(|codec| message_len <= codec.code().data_len())?;
-        let (mut buffer, start) = ([0; FULL_LEN], filler(message_len));
-        let word = &mut buffer[..start + message_len + codec.code().parity_len()];
+        let handle = handle.as_ref().filter(|handle| message_len <= handle.codec.code().data_len())?;
+        let start = filler(message_len);
+        let word = &mut [0; FULL_LEN][..start + message_len + handle.codec.code().parity_len()];
         word[start..][..message_len].copy_from_slice(items(message, message_len)?);
-        codec.encode(word).ok()?;
+        handle.encode(word)?;
         store(word[start..].iter().copied(), encoded)?;
         Some(FULL_LEN as isize)
     })
@@ -55,18 +57,18 @@ pub unsafe extern "C" fn correct_reed_solomon_encode(
 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn correct_reed_solomon_decode(
-    codec: *const Codec,
+    handle: *const Handle,
     encoded: *const u8,
     encoded_len: usize,
     message: *mut u8,
 ) -> isize {
     // SAFETY: the header's contract.
-    unsafe { correct_reed_solomon_decode_with_erasures(codec, encoded, encoded_len, null(), 0, message) }
+    unsafe { correct_reed_solomon_decode_with_erasures(handle, encoded, encoded_len, null(), 0, message) }
 }
 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn correct_reed_solomon_decode_with_erasures(
-    codec: *const Codec,
+    handle: *const Handle,
     encoded: *const u8,
     encoded_len: usize,
     erased: *const u8,
@@ -75,9 +77,8 @@ pub unsafe extern "C" fn correct_reed_solomon_decode_with_erasures(
 ) -> isize {
     // SAFETY: the header's contract. The input is copied before anything is written.
     guarded(-1, || unsafe {
-        let codec = codec
-            .as_ref()
-            .filter(|codec| encoded_len <= FULL_LEN && erased_count <= codec.code().parity_len())?;
+        let codec = &handle.as_ref()?.codec;
+        (encoded_len <= FULL_LEN && erased_count <= codec.code().parity_len()).then_some(())?;
         let message_len = encoded_len.checked_sub(codec.code().parity_len())?;
         let (mut buffer, start) = ([0; FULL_LEN], filler(message_len));
         let word = &mut buffer[..start + encoded_len];

@@ -2,8 +2,9 @@
 
 use std::ffi::{c_int, c_uint};
 
-use farsight::{Codec, wide};
+use farsight::wide;
 
+use crate::shared::SharedCodec;
 use crate::{items, store};
 
 /// What this file needs of a codec, for either width of symbol.
@@ -14,24 +15,31 @@ pub trait Words {
     fn decode(&self, word: &mut [Self::Symbol], erased: &[usize]) -> Option<usize>;
 }
 
-macro_rules! words {
-    ($codec:ty, $symbol:ty) => {
-        impl Words for $codec {
-            type Symbol = $symbol;
+impl Words for SharedCodec {
+    type Symbol = u8;
 
-            fn encode(&self, word: &mut [$symbol]) -> Option<()> {
-                self.encode(word).ok()
-            }
+    fn encode(&self, word: &mut [u8]) -> Option<()> {
+        self.encode(word)
+    }
 
-            fn decode(&self, word: &mut [$symbol], erased: &[usize]) -> Option<usize> {
-                let outcome = self.decode_with_erasures(word, erased).ok()?;
-                outcome.is_decoded().then(|| outcome.changed_symbols())
-            }
-        }
-    };
+    fn decode(&self, word: &mut [u8], erased: &[usize]) -> Option<usize> {
+        let outcome = self.codec.decode_with_erasures(word, erased).ok()?;
+        outcome.is_decoded().then(|| outcome.changed_symbols())
+    }
 }
-words!(Codec, u8);
-words!(wide::Codec, u16);
+
+impl Words for wide::Codec {
+    type Symbol = u16;
+
+    fn encode(&self, word: &mut [u16]) -> Option<()> {
+        self.encode(word).ok()
+    }
+
+    fn decode(&self, word: &mut [u16], erased: &[usize]) -> Option<usize> {
+        let outcome = self.decode_with_erasures(word, erased).ok()?;
+        outcome.is_decoded().then(|| outcome.changed_symbols())
+    }
+}
 
 #[derive(Clone, Copy)]
 pub struct Shape {
@@ -131,7 +139,7 @@ impl Shape {
     /// `word` is null or a whole word, and the rest is as for [`decode`](Self::decode).
     pub unsafe fn decode_bytes(
         self,
-        codec: &Codec,
+        codec: &SharedCodec,
         word: *mut u8,
         positions: *mut c_int,
         count: c_int,
