@@ -4,16 +4,15 @@ use core::fmt;
 use core::str::FromStr;
 
 use super::calls::Codec;
-use super::escalate::Decoders;
-use super::joint::Joint;
+use super::escalate::{Decoders, JointStep, ListStep};
 use super::order::Order;
 use crate::code::{Code, Working};
 use crate::error::{Error, Result};
 use crate::lanes::{Check, Encoder, Layout, Rules, TileDecoder};
-use crate::list::{DEFAULT_BUDGET, Escalation};
+use crate::list::DEFAULT_BUDGET;
 use crate::simd::Kernel;
 use crate::soft::{Engine, Options};
-use crate::unique::Algorithm;
+use crate::unique::{Algorithm, Choice};
 
 impl Codec {
     /// A codec for words back to back, which corrects up to half the distance.
@@ -58,14 +57,19 @@ pub struct CodecBuilder {
     order: Order,
     radius: usize,
     budget: u64,
-    is_joint: bool,
+    new_lists: Option<NewLists>,
+    new_joint: Option<NewJoint>,
     soft: Options,
     check: Option<Check>,
     frame_check: Option<Check>,
     records_positions: bool,
-    algorithm: Algorithm,
+    algorithm: Choice,
     kernel: Kernel,
 }
+
+// Pointers, so that only the builder call that sets one links its code.
+type NewLists = fn(&Code, usize, u64) -> Result<ListStep>;
+type NewJoint = fn(&Code, bool) -> JointStep;
 
 impl CodecBuilder {
     fn new(code: Code) -> Self {
@@ -75,12 +79,13 @@ impl CodecBuilder {
             depth: 1,
             order: Order::default(),
             budget: DEFAULT_BUDGET,
-            is_joint: false,
+            new_lists: None,
+            new_joint: None,
             soft: Options::default(),
             check: None,
             frame_check: None,
             records_positions: false,
-            algorithm: Algorithm::default(),
+            algorithm: Choice::default(),
             kernel: Kernel::default(),
         }
     }
@@ -115,7 +120,8 @@ impl CodecBuilder {
     /// 2·errors + erasures <= 2·radius. Other words cost no more than before, but garbage is accepted
     /// more often. See [`Code::false_accept_probability`] and [`confirm_with`](Self::confirm_with).
     pub fn radius(self, radius: usize) -> Self {
-        Self { radius, ..self }
+        let is_past_half = radius > self.code.unique_radius();
+        Self { radius, new_lists: is_past_half.then_some(ListStep::new), ..self }
     }
 
     /// The most that one word may cost past half the distance. The default is [`DEFAULT_BUDGET`] for a
@@ -146,7 +152,7 @@ impl CodecBuilder {
     /// # Ok::<(), farsight::Error>(())
     /// ```
     pub fn joint(self, is_joint: bool) -> Self {
-        Self { is_joint, ..self }
+        Self { new_joint: is_joint.then_some(JointStep::new), ..self }
     }
 
     /// The least probability at which [soft decoding](Codec::decode_soft) accepts a word.
@@ -206,7 +212,7 @@ impl CodecBuilder {
 
     /// The algorithm up to half the distance. The default is by far the fastest.
     pub fn algorithm(self, algorithm: Algorithm) -> Self {
-        Self { algorithm, ..self }
+        Self { algorithm: Choice::new(algorithm), ..self }
     }
 
     /// Fixes the kernel. The default is the fastest.
@@ -226,48 +232,35 @@ impl CodecBuilder {
     pub fn build(self) -> Result<Codec> {
         Error::check_range("the interleave depth", self.depth, 1..=isize::MAX as usize / 256)?;
         self.soft.check_threshold()?;
-        let is_past_half = self.radius > self.code.unique_radius();
-        let escalation =
-            is_past_half.then(|| Escalation::new(&self.code, self.radius, self.budget)).transpose()?;
-        Ok(self.assemble(escalation))
+        let lists = self.new_lists.map(|new| new(&self.code, self.radius, self.budget)).transpose()?;
+        Ok(self.assemble(lists))
     }
 
-    fn assemble(self, escalation: Option<Escalation>) -> Codec {
+    fn assemble(self, lists: Option<ListStep>) -> Codec {
         let layout = Layout { word_len: self.code.word_len(), depth: self.depth };
-        let Self {
-            code,
-            order,
-            radius,
-            soft,
-            mut check,
-            mut frame_check,
-            records_positions,
-            algorithm,
-            kernel,
-            ..
-        } = self;
+        let mut check = self.check;
+        let mut frame_check = self.frame_check;
         if let Some(of_frames) = frame_check.take_if(|_| layout.depth == 1) {
             check = Some(of_frames.and(check));
         }
-        let serves_joint = self.is_joint && layout.depth > 1;
-        let joint = serves_joint.then(|| Joint::new(&code, check.is_some() || frame_check.is_some()));
+        let has_check = check.is_some() || frame_check.is_some();
+        let joint = self.new_joint.filter(|_| layout.depth > 1).map(|new| new(&self.code, has_check));
         let rules = Rules {
-            radius: radius.min(code.unique_radius()),
-            algorithm,
+            radius: self.radius.min(self.code.unique_radius()),
+            algorithm: self.algorithm,
             check,
-            records_positions,
-            serves_joint,
+            records_positions: self.records_positions,
+            serves_joint: joint.is_some(),
         };
-        let code = Working::new(code, kernel);
-        let (encoder, unique) = (Encoder::new(&code, layout), TileDecoder::new(code, layout, rules));
+        let code = Working::new(self.code, self.kernel);
         Codec {
             layout,
-            order,
-            encoder,
-            decoders: Decoders { unique, joint, escalation },
-            radius,
+            order: self.order,
+            encoder: Encoder::new(&code, layout),
+            decoders: Decoders { unique: TileDecoder::new(code, layout, rules), joint, lists },
+            radius: self.radius,
             frame_check,
-            soft: Engine::new(soft),
+            soft: Engine::new(self.soft),
         }
     }
 }

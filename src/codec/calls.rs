@@ -12,7 +12,7 @@ use crate::lanes::{Check, Encoder, FEW_WORDS, Job, Layout, Outcome, marked};
 use crate::parallel;
 use crate::simd::Kernel;
 use crate::soft::Engine;
-use crate::unique::{Algorithm, WordCodec};
+use crate::unique::WordCodec;
 
 /// Encodes and decodes the words of one code, singly or in batches.
 ///
@@ -180,6 +180,8 @@ impl Codec {
 
     /// Corrects one word in place, parity included, or leaves it unchanged. Interleaving does not apply.
     ///
+    /// With the default radius and algorithm, it allocates nothing.
+    ///
     /// # Errors
     /// The word is longer than n or no longer than its parity, or has a byte outside the field.
     pub fn decode(&self, word: &mut [u8]) -> Result<Outcome> {
@@ -246,7 +248,7 @@ impl Codec {
             let erased = marks.map_or(Set::EMPTY, |marks| {
                 marked(&marks[lane_len + index * word_len..][..word.len()], self.code().padding(word.len()))
             });
-            if self.decoders.escalation.is_some() {
+            if self.decoders.lists.is_some() {
                 parallel::poll()?;
             }
             let mut positions = Set::EMPTY;
@@ -262,7 +264,7 @@ impl Codec {
     }
 
     fn decode_frames(&self, frames: &mut [u8], marks: Option<&[u8]>, report: &mut Report) -> Result<()> {
-        let effort = if self.decoders.unique.rules.algorithm == Algorithm::BerlekampMassey { 1 } else { 8 };
+        let effort = if self.decoders.unique.rules.algorithm.is_berlekamp_massey() { 1 } else { 8 };
         let spread = self.layout.should_spread(frames.len(), effort);
         report.outcomes.resize(frames.len() / self.layout.word_len, Outcome::Clean);
         if !spread && Layout::is_small(frames.len()) {
@@ -276,7 +278,9 @@ impl Codec {
                 changes: Vec::new(),
             };
             let changes = job.run(&mut Default::default());
-            report.changes.iter_mut().for_each(|recorded| recorded.extend(&changes));
+            if let Some(recorded) = &mut report.changes {
+                *recorded = changes;
+            }
             return Ok(());
         }
         let mut mask_tiles = marks.into_iter().flat_map(|marks| self.layout.tiles(marks, spread));
@@ -297,7 +301,9 @@ impl Codec {
         let changes = parallel::try_map_with(jobs.collect(), spread, Default::default, |scratch, job| {
             job.run(scratch)
         })?;
-        report.changes.iter_mut().for_each(|recorded| *recorded = changes.concat());
+        if let Some(recorded) = &mut report.changes {
+            *recorded = changes.concat();
+        }
         Ok(())
     }
 

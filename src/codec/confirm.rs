@@ -30,8 +30,9 @@ impl Codec {
     }
 
     fn reject_frames(&self, before: &[u8], words: &mut [u8], report: &mut Report) {
-        let (frame_len, depth, frames) =
-            (self.frame_len(), self.interleave(), TILE_BYTES.div_ceil(self.frame_len()));
+        let frame_len = self.frame_len();
+        let depth = self.interleave();
+        let frames = TILE_BYTES.div_ceil(frame_len);
         let tiles = words.chunks_mut(frames * frame_len).zip(before.chunks(frames * frame_len));
         let tiles = Vec::from_iter(tiles.zip(report.outcomes.chunks_mut(frames * depth)));
         parallel::map_with(tiles, true, Vec::new, |data, ((words, before), outcomes)| {
@@ -49,9 +50,8 @@ impl Codec {
                 }
             }
         });
-        report
-            .changes
-            .iter_mut()
-            .for_each(|changes| changes.retain(|change| report.outcomes[change.0].is_decoded()));
+        if let Some(changes) = &mut report.changes {
+            changes.retain(|(word, _)| report.outcomes[*word].is_decoded());
+        }
     }
 }

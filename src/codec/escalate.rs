@@ -18,12 +18,48 @@ const WAVE: usize = 4096;
 const FEW_FRAMES: usize = 4;
 
 /// Unique decoding, and what follows where it fails.
+///
+/// The later steps are reached through pointers, which only their constructors name. So a program links
+/// list decoding only if it sets a radius, and joint decoding only if it asks for that.
 #[derive(Clone)]
 pub struct Decoders {
     pub unique: TileDecoder,
-    pub joint: Option<Joint>,
-    pub escalation: Option<Escalation>,
+    pub joint: Option<JointStep>,
+    pub lists: Option<ListStep>,
 }
+
+#[derive(Clone)]
+pub struct ListStep {
+    escalation: Escalation,
+    decode_word: fn(&Decoders, &Escalation, &[u8], &Set) -> Decoded,
+    decode_failures: fn(&Decoders, &Escalation, &mut Batch<'_>) -> Result<Vec<usize>>,
+}
+
+impl ListStep {
+    pub fn new(code: &Code, radius: usize, budget: u64) -> Result<Self> {
+        Ok(Self {
+            escalation: Escalation::new(code, radius, budget)?,
+            decode_word: Decoders::nearest,
+            decode_failures: Decoders::decode_by_lists,
+        })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct JointStep {
+    joint: Joint,
+    decode_frames: fn(&Decoders, Joint, &mut Batch<'_>, IsDue<'_>) -> Result<()>,
+}
+
+impl JointStep {
+    pub fn new(code: &Code, has_check: bool) -> Self {
+        Self { joint: Joint::new(code, has_check), decode_frames: Decoders::decode_jointly }
+    }
+}
+
+type Decoded = (Outcome, Option<Correction>);
+/// Whether the frame of this number is to be tried.
+type IsDue<'a> = &'a dyn Fn(usize) -> bool;
 
 impl Decoders {
     fn code(&self) -> &Code {
@@ -39,8 +75,7 @@ impl Decoders {
         }
     }
 
-    fn escalate(&self, word: &[u8], erased: &Set) -> (Outcome, Option<Correction>) {
-        let Some(escalation) = &self.escalation else { return (Outcome::Failed, None) };
+    fn nearest(&self, escalation: &Escalation, word: &[u8], erased: &Set) -> Decoded {
         let received = Padded::new(self.code(), word);
         match escalation
             .nearest(&self.unique.words, received.whole(), erased, |found| self.is_acceptable(word, found))
@@ -72,16 +107,20 @@ impl Decoders {
         erased: &Set,
         changed: &mut Set,
     ) -> Outcome {
-        let (TileDecoder { words, rules, .. }, mut found) = (&self.unique, Correction::NONE);
-        if words.decode(rules.algorithm, (word, syndromes), erased, rules.radius, &mut found).is_some()
+        let TileDecoder { words, rules, .. } = &self.unique;
+        let mut found = Correction::NONE;
+        if words.decode(rules.algorithm, word, syndromes, erased, rules.radius, &mut found).is_some()
             && self.is_acceptable(word, &found)
         {
             self.apply(word, &found, changed);
             return Outcome::corrected(found.changes().len());
         }
-        let (outcome, found) = &self.escalate(word, erased);
-        found.iter().for_each(|found| self.apply(word, found, changed));
-        *outcome
+        let Some(lists) = &self.lists else { return Outcome::Failed };
+        let (outcome, found) = (lists.decode_word)(self, &lists.escalation, word, erased);
+        if let Some(found) = &found {
+            self.apply(word, found, changed);
+        }
+        outcome
     }
 
     fn apply(&self, word: &mut [u8], correction: &Correction, changed: &mut Set) {
@@ -102,33 +141,40 @@ impl Decoders {
         marks: Option<&[u8]>,
         report: &mut Report,
     ) -> Result<()> {
-        if self.joint.is_none() && self.escalation.is_none() || !has_failure(&report.outcomes) {
+        if self.joint.is_none() && self.lists.is_none() || !has_failure(&report.outcomes) {
             return Ok(());
         }
         let mut batch = Batch { layout, frames, marks, report };
-        self.decode_jointly(&mut batch, &|_| true)?;
-        if self.escalation.is_none() {
-            return Ok(());
-        }
+        let decode_jointly = |batch: &mut Batch<'_>, is_due: IsDue<'_>| match self.joint {
+            Some(step) => (step.decode_frames)(self, step.joint, batch, is_due),
+            None => Ok(()),
+        };
+        decode_jointly(&mut batch, &|_| true)?;
+        let Some(lists) = &self.lists else { return Ok(()) };
+        let helped_frames = (lists.decode_failures)(self, &lists.escalation, &mut batch)?;
+        decode_jointly(&mut batch, &|frame| helped_frames.binary_search(&frame).is_ok())
+    }
+
+    /// Returns the frames in which a word was recovered, ascending.
+    fn decode_by_lists(&self, escalation: &Escalation, batch: &mut Batch<'_>) -> Result<Vec<usize>> {
         let failures: Vec<usize> = batch.report.failures().collect();
         let mut helped_frames = Vec::new();
         for wave in failures.chunks(WAVE) {
             let results = parallel::try_map(wave.to_vec(), true, |word| {
                 let (symbols, erased) = batch.read(word);
-                self.escalate(&symbols, &erased)
+                self.nearest(escalation, &symbols, &erased)
             })?;
             for (&word, (outcome, found)) in wave.iter().zip(results) {
                 batch.write(word, outcome, found.as_ref());
                 if outcome.is_decoded() {
-                    helped_frames.push(word / layout.depth);
+                    helped_frames.push(word / batch.layout.depth);
                 }
             }
         }
-        self.decode_jointly(&mut batch, &|frame| helped_frames.binary_search(&frame).is_ok())
+        Ok(helped_frames)
     }
 
-    fn decode_jointly(&self, batch: &mut Batch<'_>, is_due: &dyn Fn(usize) -> bool) -> Result<()> {
-        let Some(joint) = self.joint else { return Ok(()) };
+    fn decode_jointly(&self, joint: Joint, batch: &mut Batch<'_>, is_due: IsDue<'_>) -> Result<()> {
         let depth = batch.layout.depth;
         batch.report.sort_changes();
         // Each frame that has a failed word, with the positions that were wrong in each of its words.

@@ -1,23 +1,23 @@
-//! The caller's verdict on a word's data, shared by all clones of a decoder.
+//! The caller's check of a word's data, shared by all clones of a decoder.
 
-type Verdict<Symbol> = dyn Fn(&[Symbol]) -> bool + Send + Sync;
+type Predicate<Symbol> = dyn Fn(&[Symbol]) -> bool + Send + Sync;
 
 /// There is no `Arc` without atomics, and an `Rc` would keep a codec from being `Sync`.
 #[derive(Clone)]
 pub struct Check<Symbol: 'static = u8> {
     #[cfg(target_has_atomic = "ptr")]
-    verdict: alloc::sync::Arc<Verdict<Symbol>>,
+    predicate: alloc::sync::Arc<Predicate<Symbol>>,
     #[cfg(not(target_has_atomic = "ptr"))]
-    verdict: &'static Verdict<Symbol>,
+    predicate: &'static Predicate<Symbol>,
 }
 
 impl<Symbol> Check<Symbol> {
-    pub fn new(verdict: impl Fn(&[Symbol]) -> bool + Send + Sync + 'static) -> Self {
+    pub fn new(predicate: impl Fn(&[Symbol]) -> bool + Send + Sync + 'static) -> Self {
         Self {
             #[cfg(target_has_atomic = "ptr")]
-            verdict: alloc::sync::Arc::new(verdict),
+            predicate: alloc::sync::Arc::new(predicate),
             #[cfg(not(target_has_atomic = "ptr"))]
-            verdict: alloc::boxed::Box::leak(alloc::boxed::Box::new(verdict)),
+            predicate: alloc::boxed::Box::leak(alloc::boxed::Box::new(predicate)),
         }
     }
 
@@ -30,6 +30,6 @@ impl<Symbol> Check<Symbol> {
     }
 
     pub fn accepts(&self, data: &[Symbol]) -> bool {
-        (self.verdict)(data)
+        (self.predicate)(data)
     }
 }

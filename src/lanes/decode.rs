@@ -20,7 +20,7 @@ use crate::field::{LANES, Row};
 use crate::lazy::{Build, Lazy};
 use crate::poly::fft::COSET;
 use crate::simd::{Kernel, lanes_of};
-use crate::unique::{Algorithm, Correction, WordCodec};
+use crate::unique::{Choice, Correction, WordCodec};
 
 /// A group with this many damaged words is decoded as it is: moving them would cost more than the
 /// idle lanes do.
@@ -68,7 +68,7 @@ pub fn marked(marks: &[u8], padding: Padding) -> Set {
 pub struct Rules {
     /// At most half the distance.
     pub radius: usize,
-    pub algorithm: Algorithm,
+    pub algorithm: Choice,
     pub check: Option<Check>,
     pub records_positions: bool,
     /// Whether positions are recorded at least in the frames that have a failed word.
@@ -116,7 +116,9 @@ impl TileDecoder {
 
     /// The numbers, within the tile, of the words that are no codewords.
     pub fn find_damaged(&self, tile: &Tile<&[u8]>, scratch: &mut Scratch) -> Vec<usize> {
-        let (kernel, code, mut damaged) = (self.kernel(), self.code(), Vec::new());
+        let kernel = self.kernel();
+        let code = self.code();
+        let mut damaged = Vec::new();
         for slab in tile.slabs() {
             if slab.lanes <= FEW_WORDS {
                 let words = slab.words().zip(scratch.few.load(kernel, tile, slab));
@@ -158,7 +160,7 @@ impl Job<'_> {
     pub fn run(mut self, scratch: &mut Scratch) -> Changes {
         let mut journal_start = 0;
         for slab in self.tile.slabs() {
-            if self.decoder.rules.algorithm != Algorithm::BerlekampMassey {
+            if !self.decoder.rules.algorithm.is_berlekamp_massey() {
                 slab.words().for_each(|word| self.decode_word(word));
             } else if slab.lanes <= FEW_WORDS {
                 let words = scratch.few.load(self.decoder.kernel(), &self.tile, slab);
@@ -324,7 +326,7 @@ impl Job<'_> {
         let erased =
             erased.map_or(Set::EMPTY, |marks| marked(marks.read(word, &mut [0; 256]), Padding::NONE));
         let mut found = Correction::NONE;
-        if words.decode(rules.algorithm, (symbols, &syndromes), &erased, rules.radius, &mut found).is_none() {
+        if words.decode(rules.algorithm, symbols, &syndromes, &erased, rules.radius, &mut found).is_none() {
             self.outcomes[word] = Outcome::Failed;
         } else if !found.changes().is_empty() {
             self.tile.add(word, found.changes().iter().copied());

@@ -3,13 +3,25 @@
 use core::ops::Not;
 
 use fearless_simd::{
-    Bytes as _, Select as _, SimdBase as _, SimdInt as _, SimdMask as _, mask8x64, u8x16, u8x32, u8x64,
+    Bytes as _, ExtractToken as _, Select as _, SimdBase as _, SimdInt as _, SimdMask as _, mask8x64, u8x16,
+    u8x32, u8x64,
 };
 
 use super::levels::Level;
 use super::shuffle::Enter;
 use super::vector::{Mask, Registers, Vector, operators, unroll};
 use crate::field::{LANES, Row};
+
+/// Makes one operation a small function with the CPU's features, which LLVM simplifies once and then
+/// inlines. Otherwise each use brings all its layers into the algorithm, which takes twice as long to build.
+macro_rules! operation {
+    ($level:expr, $result:expr) => {
+        $level.vectorize(
+            #[inline(always)]
+            move || $result,
+        )
+    };
+}
 
 #[derive(Clone, Copy)]
 pub struct Portable<L>(pub(super) L);
@@ -39,45 +51,51 @@ impl<L: Level> Registers for Portable<L> {
 
     #[cfg_attr(optimized, inline(always))]
     fn load_part(self, bytes: &[u8; LANES], part: usize) -> Lanes<L> {
-        if Self::PARTS == 4 {
-            return self.repeat(&bytes.as_chunks().0[part % 4]);
-        }
-        let half = u8x32::load_array_ref(self.0, &bytes.as_chunks().0[part % 2]);
-        Lanes(self.0.combine_u8x32(half, half))
+        operation!(self.0, {
+            if Self::PARTS == 4 {
+                return self.repeat(&bytes.as_chunks().0[part % 4]);
+            }
+            let half = u8x32::load_array_ref(self.0, &bytes.as_chunks().0[part % 2]);
+            Lanes(self.0.combine_u8x32(half, half))
+        })
     }
 
     #[cfg_attr(optimized, inline(always))]
     fn store_part(self, vector: Lanes<L>, row: &mut Row, part: usize) {
-        let half = self.0.split_u8x64(vector.0).0;
-        if Self::PARTS == 4 {
-            return self.0.split_u8x32(half).0.store_array(&mut row.0.as_chunks_mut().0[part % 4]);
-        }
-        half.store_array(&mut row.0.as_chunks_mut().0[part % 2]);
+        operation!(self.0, {
+            let half = self.0.split_u8x64(vector.0).0;
+            if Self::PARTS == 4 {
+                return self.0.split_u8x32(half).0.store_array(&mut row.0.as_chunks_mut().0[part % 4]);
+            }
+            half.store_array(&mut row.0.as_chunks_mut().0[part % 2]);
+        })
     }
 
     #[cfg_attr(optimized, inline(always))]
     fn load_bytes(self, bytes: &[u8; LANES]) -> Lanes<L> {
-        Lanes(u8x64::load_array_ref(self.0, bytes))
+        operation!(self.0, Lanes(u8x64::load_array_ref(self.0, bytes)))
     }
 
     #[cfg_attr(optimized, inline(always))]
     fn fill(self, byte: u8) -> Lanes<L> {
-        Lanes(u8x64::splat(self.0, byte))
+        operation!(self.0, Lanes(u8x64::splat(self.0, byte)))
     }
 
     #[cfg_attr(optimized, inline(always))]
     fn join(self, blocks: [&[u8; 16]; 4]) -> Lanes<L> {
-        let mut loaded = [u8x16::splat(self.0, 0); 4];
-        unroll!(i in 0..4 => { loaded[i] = u8x16::load_array_ref(self.0, blocks[i]); });
-        let ([a, b, c, d], level) = (loaded, self.0);
-        Lanes(level.combine_u8x32(level.combine_u8x16(a, b), level.combine_u8x16(c, d)))
+        operation!(self.0, {
+            let mut loaded = [u8x16::splat(self.0, 0); 4];
+            unroll!(i in 0..4 => { loaded[i] = u8x16::load_array_ref(self.0, blocks[i]); });
+            let ([a, b, c, d], level) = (loaded, self.0);
+            Lanes(level.combine_u8x32(level.combine_u8x16(a, b), level.combine_u8x16(c, d)))
+        })
     }
 }
 
 operators!([L: Level] Lanes<L>, |a, b| {
-    Add::add => a ^ b,
-    BitAnd::bitand => a & b,
-    BitOr::bitor => a | b,
+    Add::add => operation!(a.token(), a ^ b),
+    BitAnd::bitand => operation!(a.token(), a & b),
+    BitOr::bitor => operation!(a.token(), a | b),
 });
 
 impl<L: Level> Vector for Lanes<L> {
@@ -85,37 +103,37 @@ impl<L: Level> Vector for Lanes<L> {
 
     #[cfg_attr(optimized, inline(always))]
     fn to_row(self) -> Row {
-        Row(self.0.to_array())
+        operation!(self.0.token(), Row(self.0.to_array()))
     }
 
     #[cfg_attr(optimized, inline(always))]
     fn wrapping_sub(self, other: Self) -> Self {
-        Self(self.0 - other.0)
+        operation!(self.0.token(), Self(self.0 - other.0))
     }
 
     #[cfg_attr(optimized, inline(always))]
     fn saturating_add(self, other: Self) -> Self {
-        Self(self.0.saturating_add(other.0))
+        operation!(self.0.token(), Self(self.0.saturating_add(other.0)))
     }
 
     #[cfg_attr(optimized, inline(always))]
     fn min(self, other: Self) -> Self {
-        Self(self.0.min(other.0))
+        operation!(self.0.token(), Self(self.0.min(other.0)))
     }
 
     #[cfg_attr(optimized, inline(always))]
     fn high_nibbles(self) -> Self {
-        Self(self.0 >> 4)
+        operation!(self.0.token(), Self(self.0 >> 4))
     }
 
     #[cfg_attr(optimized, inline(always))]
     fn equals(self, other: Self) -> LaneMask<L> {
-        LaneMask(self.0.simd_eq(other.0))
+        operation!(self.0.token(), LaneMask(self.0.simd_eq(other.0)))
     }
 
     #[cfg_attr(optimized, inline(always))]
     fn at_most(self, other: Self) -> LaneMask<L> {
-        LaneMask(self.0.simd_le(other.0))
+        operation!(self.0.token(), LaneMask(self.0.simd_le(other.0)))
     }
 
     #[cfg_attr(optimized, inline(always))]
@@ -125,42 +143,51 @@ impl<L: Level> Vector for Lanes<L> {
 
     #[cfg_attr(optimized, inline(always))]
     fn shuffle(self, indices: Self) -> Self {
-        let level = self.0.simd;
-        let (table, indices) = (level.split_u8x64(self.0), level.split_u8x64(indices.0));
-        let low = level.shuffle_two_blocks(table.0, indices.0);
-        Self(level.combine_u8x32(low, level.shuffle_two_blocks(table.1, indices.1)))
+        operation!(self.0.token(), {
+            let level = self.0.token();
+            let (table, indices) = (level.split_u8x64(self.0), level.split_u8x64(indices.0));
+            let low = level.shuffle_two_blocks(table.0, indices.0);
+            Self(level.combine_u8x32(low, level.shuffle_two_blocks(table.1, indices.1)))
+        })
     }
 
     #[cfg_attr(optimized, inline(always))]
     fn interleave(self, other: Self) -> (Self, Self) {
-        let level = self.0.simd;
-        let (a, b) = (level.split_u8x64(self.0), level.split_u8x64(other.0));
-        let (first, second) = (level.interleave_two_blocks(a.0, b.0), level.interleave_two_blocks(a.1, b.1));
-        (Self(level.combine_u8x32(first.0, second.0)), Self(level.combine_u8x32(first.1, second.1)))
+        operation!(self.0.token(), {
+            let level = self.0.token();
+            let (a, b) = (level.split_u8x64(self.0), level.split_u8x64(other.0));
+            let (first, second) =
+                (level.interleave_two_blocks(a.0, b.0), level.interleave_two_blocks(a.1, b.1));
+            (Self(level.combine_u8x32(first.0, second.0)), Self(level.combine_u8x32(first.1, second.1)))
+        })
     }
 
     #[cfg_attr(optimized, inline(always))]
     fn shift_down(self, next: Self) -> Self {
-        Self(self.0.slide::<1>(next.0))
+        operation!(self.0.token(), Self(self.0.slide::<1>(next.0)))
     }
 
     #[cfg_attr(optimized, inline(always))]
     fn sum_of_blocks(self) -> [u8; 16] {
-        let level = self.0.simd;
-        let (low, high) = level.split_u8x64(self.0);
-        let (low, high) = level.split_u8x32(low ^ high);
-        (low ^ high).to_array()
+        operation!(self.0.token(), {
+            let level = self.0.token();
+            let (low, high) = level.split_u8x64(self.0);
+            let (low, high) = level.split_u8x32(low ^ high);
+            (low ^ high).to_array()
+        })
     }
 
     #[cfg_attr(optimized, inline(always))]
     fn store(self, bytes: &mut [u8; LANES]) {
-        self.0.store_array(bytes);
+        operation!(self.0.token(), {
+            self.0.store_array(bytes);
+        })
     }
 }
 
 operators!([L: Level] LaneMask<L>, |a, b| {
-    BitAnd::bitand => a & b,
-    BitOr::bitor => a | b,
+    BitAnd::bitand => operation!(a.token(), a & b),
+    BitOr::bitor => operation!(a.token(), a | b),
 });
 
 impl<L: Level> Not for LaneMask<L> {
@@ -168,28 +195,28 @@ impl<L: Level> Not for LaneMask<L> {
 
     #[cfg_attr(optimized, inline(always))]
     fn not(self) -> Self {
-        Self(!self.0)
+        operation!(self.0.token(), Self(!self.0))
     }
 }
 
 impl<L: Level> Mask<Lanes<L>> for LaneMask<L> {
     #[cfg_attr(optimized, inline(always))]
     fn bits(self) -> u64 {
-        self.0.to_bitmask()
+        operation!(self.0.token(), self.0.to_bitmask())
     }
 
     #[cfg_attr(optimized, inline(always))]
     fn select(self, if_true: Lanes<L>, if_false: Lanes<L>) -> Lanes<L> {
-        Lanes(self.0.select(if_true.0, if_false.0))
+        operation!(self.0.token(), Lanes(self.0.select(if_true.0, if_false.0)))
     }
 
     #[cfg_attr(optimized, inline(always))]
     fn flag(self, flags: Lanes<L>, bit: Lanes<L>) -> Lanes<L> {
-        flags | Lanes(self.0.to_vector().to_bytes()) & bit
+        operation!(self.0.token(), flags | Lanes(self.0.to_vector().to_bytes()) & bit)
     }
 
     #[cfg_attr(optimized, inline(always))]
     fn increment(self, counts: Lanes<L>) -> Lanes<L> {
-        Lanes(counts.0 - self.0.to_vector().to_bytes())
+        operation!(self.0.token(), Lanes(counts.0 - self.0.to_vector().to_bytes()))
     }
 }

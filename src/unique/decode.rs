@@ -5,8 +5,27 @@ use super::correction::Correction;
 use super::interpolation;
 use super::transform::Symbols;
 use super::word::WordCodec;
-use crate::code::{Padded, Samples, Set};
-use crate::poly::{Poly, Ring};
+use crate::code::{Padded, Set};
+
+type ByMessage = fn(&WordCodec, Algorithm, &[u8], &Set) -> Option<Correction>;
+
+/// The algorithm to run. It holds the code of the slower ones as a pointer, so that only a program that
+/// chooses an algorithm links them.
+#[derive(Clone, Copy, Default)]
+pub struct Choice(Option<(Algorithm, ByMessage)>);
+
+impl Choice {
+    pub fn new(algorithm: Algorithm) -> Self {
+        match algorithm {
+            Algorithm::BerlekampMassey => Self(None),
+            _ => Self(Some((algorithm, WordCodec::by_message))),
+        }
+    }
+
+    pub fn is_berlekamp_massey(self) -> bool {
+        self.0.is_none()
+    }
+}
 
 impl WordCodec {
     /// The way to the codeword with at most `radius` errors, and 2·errors + erasures <= n - k.
@@ -14,35 +33,31 @@ impl WordCodec {
     /// It is written into `out`, which must be empty so far.
     pub fn decode(
         &self,
-        algorithm: Algorithm,
-        (word, syndromes): (&[u8], &Symbols),
+        choice: Choice,
+        word: &[u8],
+        syndromes: &Symbols,
         erased: &Set,
         radius: usize,
         out: &mut Correction,
     ) -> Option<()> {
         let radius = radius.min(self.code.parity_len().checked_sub(erased.len())? / 2);
-        *out = match algorithm {
-            Algorithm::BerlekampMassey => return self.find_correction(syndromes, erased, radius, out),
-            Algorithm::Gao => self.by_message(word, erased, radius, &interpolation::gao),
-            Algorithm::WelchBerlekamp(reencoding, solver) => {
-                self.by_message(word, erased, radius, &|ring, samples| {
-                    interpolation::welch_berlekamp(ring, samples, reencoding, solver)
-                })
-            }
-        }?;
+        let Some((algorithm, by_message)) = choice.0 else {
+            return self.find_correction(syndromes, erased, radius, out);
+        };
+        *out = by_message(self, algorithm, word, erased).filter(|found| found.errors(erased) <= radius)?;
         Some(())
     }
 
-    fn by_message(
-        &self,
-        word: &[u8],
-        erased: &Set,
-        radius: usize,
-        find: &dyn Fn(Ring, &Samples) -> Option<Poly>,
-    ) -> Option<Correction> {
+    /// The algorithms that find the message polynomial, and not the errors.
+    fn by_message(&self, algorithm: Algorithm, word: &[u8], erased: &Set) -> Option<Correction> {
         let word = Padded::new(&self.code.code, word);
-        let message = find(self.code.ring, &self.code.samples(word.whole(), erased))?;
+        let samples = self.code.samples(word.whole(), erased);
+        let message = match algorithm {
+            Algorithm::WelchBerlekamp(reencoding, solver) => {
+                interpolation::welch_berlekamp(self.code.ring, &samples, reencoding, solver)
+            }
+            _ => interpolation::gao(self.code.ring, &samples),
+        }?;
         Some(Correction::between(word.whole(), &self.code.codeword(&message)))
-            .filter(|found| found.errors(erased) <= radius)
     }
 }

@@ -15,6 +15,7 @@ mod word;
 
 pub use algorithm::{Algorithm, Reencoding};
 pub(crate) use correction::Correction;
+pub(crate) use decode::Choice;
 pub(crate) use shared::shared_locator;
 pub(crate) use transform::Symbols;
 pub(crate) use word::WordCodec;
