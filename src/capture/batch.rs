@@ -14,7 +14,7 @@ use crate::simd::dispatch;
 #[derive(Default)]
 pub struct Batch {
     /// Ascending.
-    pub markers: Vec<Sighting>,
+    markers: Vec<Sighting>,
     samples: Vec<f32>,
     frames: Vec<u8>,
     outcomes: Vec<Outcome>,
@@ -24,7 +24,14 @@ pub struct Batch {
 
 impl Batch {
     /// Decodes the frame after each of the markers. `sequence` is the randomiser's, as long as a frame.
-    pub fn decode(&mut self, format: &Format, sequence: &[u8], bits: &Bits) -> Result<()> {
+    pub fn decode(
+        &mut self,
+        markers: Vec<Sighting>,
+        format: &Format,
+        sequence: &[u8],
+        bits: &Bits,
+    ) -> Result<()> {
+        self.markers = markers;
         self.next = 0;
         let report = if bits.is_soft() {
             self.decode_samples(format, sequence, bits)
@@ -67,7 +74,8 @@ impl Batch {
 
     /// The frame of the next marker, and the outcomes of its words.
     pub fn current(&self, format: &Format) -> (&[u8], &[Outcome]) {
-        let (len, depth) = (format.codec().frame_len(), format.codec().interleave());
+        let len = format.codec().frame_len();
+        let depth = format.codec().interleave();
         (&self.frames[self.next * len..][..len], &self.outcomes[self.next * depth..][..depth])
     }
 }

@@ -6,8 +6,9 @@ use core::fmt;
 use super::bits::Bits;
 use super::cadu::Cadu;
 use super::format::Format;
+use super::formats::Grounds;
 use super::frames::{Frames, Summary};
-use super::survey::{Grounds, Survey};
+use super::survey::Survey;
 use super::tracker::Tracker;
 use crate::error::{Error, Result};
 use crate::parallel;
@@ -89,7 +90,7 @@ impl Deframer {
             (Stage::Tracking(tracker), Grounds::Versions) => {
                 tracker.versions.is_some_and(|versions| versions.are_invalid())
             }
-            (_, grounds) => grounds == Grounds::Custom,
+            (_, grounds) => grounds == Grounds::Default,
         }
     }
 

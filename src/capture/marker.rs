@@ -55,15 +55,23 @@ impl Marker {
         Some(Sighting { position, is_inverted: 2 * errors > self.len, errors: errors.min(self.len - errors) })
     }
 
-    /// For each number of errors, the chance that noise in one polarity has no more.
-    pub(super) fn chances(self) -> Vec<f64> {
-        let (mut term, mut sum) = (libm::exp2(-f64::from(self.len)), 0.0);
-        let chance = |errors: u32| {
-            sum += term;
-            term *= f64::from(self.len - errors) / f64::from(errors + 1);
-            sum
-        };
-        (0..=self.len).map(chance).collect()
+    /// The bits of a sighting that differ from the marker, with the last one lowest.
+    pub(super) fn wrong_bits(self, bits: &Bits, sighting: Sighting) -> u64 {
+        let inversion = if sighting.is_inverted { u64::MAX >> (64 - self.len) } else { 0 };
+        bits.read(sighting.position, self.len).map_or(0, |received| received ^ inversion ^ self.pattern)
+    }
+
+    /// For each number of errors, -log2 of the chance that noise in one polarity has no more.
+    pub(super) fn evidence(self) -> Vec<f64> {
+        let mut of_exactly = libm::exp2(-f64::from(self.len));
+        let mut of_at_most = 0.0;
+        let mut evidence = Vec::new();
+        for errors in 0..=self.len {
+            of_at_most += of_exactly;
+            evidence.push(-libm::log2(of_at_most));
+            of_exactly *= f64::from(self.len - errors) / f64::from(errors + 1);
+        }
+        evidence
     }
 }
 

@@ -20,6 +20,7 @@ pub struct Search {
     kernel: Kernel,
     /// By the byte that is covered, and then by the bit that the marker starts at.
     counts: Vec<[Counts; 8]>,
+    evidence: Vec<f64>,
 }
 
 impl Search {
@@ -36,7 +37,12 @@ impl Search {
         };
         let bytes = 0..(marker.bits() as usize + 7).div_ceil(8);
         let counts = bytes.map(|byte| core::array::from_fn(|first_bit| counts(byte, first_bit))).collect();
-        Self { marker, tolerance, kernel, counts }
+        Self { marker, tolerance, kernel, counts, evidence: marker.evidence() }
+    }
+
+    /// The bits by which a marker with so many errors, in a given polarity, stands out from noise.
+    pub fn evidence(&self, errors: u32) -> f64 {
+        self.evidence[errors as usize]
     }
 
     /// The marker at this position, if there is one.

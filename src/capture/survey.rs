@@ -1,17 +1,16 @@
 //! Finds the code, depth, length and randomiser of a CCSDS downlink.
 //!
 //! The distance between two markers is a frame's length, unless there is a gap. Each way to cut that
-//! length into words is tried with each code and randomiser, and every word that decodes is evidence.
-//! The sequence of 255 bits is itself a codeword at most depths, so there a frame decodes with it and
-//! without it. Then the data decides: by its runs of equal bytes, or by its version bits.
+//! length into words is tried with each code and randomiser, and adds to the [scores](super::formats).
 
-use alloc::collections::{BTreeMap, VecDeque};
+use alloc::collections::VecDeque;
 use alloc::vec;
 use alloc::vec::Vec;
 
 use super::bits::Bits;
 use super::cadu::Cadu;
 use super::format::Format;
+use super::formats::{Grounds, Score, Scores, Shape};
 use super::frames::Frames;
 use super::marker::{Marker, Sighting};
 use super::randomizer::Randomizer;
@@ -27,8 +26,6 @@ const DEPTHS: [usize; 6] = [1, 2, 3, 4, 5, 8];
 /// A fill that repeats with one of these periods, which divide 255, is a codeword at any depth, as a blank is.
 const FILL_PERIODS: [usize; 5] = [1, 3, 5, 15, 17];
 const MARKER_BITS: u64 = 32;
-/// The bits of evidence that settle a format: noise gives as much once in 10^12 tries.
-const ENOUGH: f64 = 40.0;
 /// If more frames are at hand, up to this many are looked at.
 const SAMPLE: u64 = 16;
 /// Earlier markers that a new one is paired with. More than one, since the data may hold false ones.
@@ -39,39 +36,26 @@ const KEPT_SAMPLES: u64 = 1 << 20;
 /// What a word may cost with soft input, for each of the many guesses.
 const SOFT_BUDGET: u64 = 1 << 19;
 
-/// In order of preference, where the evidence is equal.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Shape {
-    codec: usize,
-    depth: usize,
-    word_len: usize,
+/// A marker with more wrong bits is tried only if another marker gives its frame's length. Noise has too many.
+const LONE_MARKER_ERRORS: u32 = 1;
+
+#[derive(Clone, Copy)]
+struct Recent {
+    marker: Sighting,
+    is_tried_at_full_length: bool,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Score {
-    /// Bits that noise would not have given. Blank words are in every code, and give none.
-    evidence: f64,
-    decoded_bytes: usize,
-    /// Bytes that equal the one before them in their word.
-    repeats: usize,
-    versions: Versions,
+/// A frame under one randomiser. Only soft input has samples.
+#[derive(Default)]
+struct Received {
+    bytes: Vec<u8>,
+    samples: Vec<f32>,
 }
 
 pub struct Finding {
     pub format: Format,
     pub versions: Versions,
     pub grounds: Grounds,
-}
-
-/// What chose the randomiser.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Grounds {
-    /// It was given, or no other decodes, or the data leaves no doubt.
-    Certain,
-    /// The version bits, of perhaps one frame only.
-    Versions,
-    /// Only that most links are randomised.
-    Custom,
 }
 
 pub struct Survey {
@@ -83,30 +67,26 @@ pub struct Survey {
     /// Each randomiser, the usual one first, with its sequence for the longest frame.
     randomizers: Vec<(Randomizer, Vec<u8>)>,
     cursor: u64,
-    /// The last markers, each with whether its frame has been tried at full length.
-    recent: VecDeque<(Sighting, bool)>,
+    recent: VecDeque<Recent>,
     /// The markers that had another within a frame's length, and how far off.
     paired: VecDeque<(Sighting, u64)>,
-    /// By shape, and then by randomiser.
-    scores: BTreeMap<Shape, [Score; 3]>,
+    scores: Scores,
     first_decoded: Option<u64>,
 }
 
 /// Decodes a word, from its samples if it has any. Returns the chance that noise does as well.
 fn decode(codec: &Codec, word: &mut [u8], samples: &[f32]) -> Option<f64> {
-    let (outcome, doubt) = match samples {
-        [] => (codec.decode(word).ok()?, 1.0),
-        _ => codec
-            .decode_soft(samples, word)
-            .ok()
-            .and_then(|report| Some((report.outcomes()[0], 1.0 - report.probability(0)?)))?,
+    let outcome = if samples.is_empty() {
+        codec.decode(word).ok()?
+    } else {
+        let report = codec.decode_soft(samples, word).ok()?;
+        if let Outcome::Recovered { .. } = report.outcomes()[0] {
+            return Some((1.0 - report.probability(0)?).max(f64::EPSILON));
+        }
+        report.outcomes()[0]
     };
-    match outcome {
-        Outcome::Recovered { .. } => Some(doubt.max(f64::EPSILON)),
-        _ => outcome
-            .is_decoded()
-            .then(|| codec.code().false_accept_probability(outcome.changed_symbols()).max(f64::MIN_POSITIVE)),
-    }
+    let chance = || codec.code().false_accept_probability(outcome.changed_symbols()).max(f64::MIN_POSITIVE);
+    outcome.is_decoded().then(chance)
 }
 
 impl Survey {
@@ -134,7 +114,7 @@ impl Survey {
             cursor: 0,
             recent: VecDeque::new(),
             paired: VecDeque::new(),
-            scores: BTreeMap::new(),
+            scores: Scores::default(),
             first_decoded: None,
         })
     }
@@ -145,8 +125,8 @@ impl Survey {
 
     /// The bits before this position are needed no more.
     pub fn oldest_needed(&self, bits: &Bits) -> u64 {
-        self.cursor
-            .saturating_sub(if bits.is_soft() { KEPT_SAMPLES } else { KEPT_BITS } + self.longest_period())
+        let kept = if bits.is_soft() { KEPT_SAMPLES } else { KEPT_BITS };
+        self.cursor.saturating_sub(kept + self.longest_period())
     }
 
     pub fn kernel(&self) -> Kernel {
@@ -156,7 +136,7 @@ impl Survey {
     /// Looks at all that has come. Frames that are too old to be kept any longer are given out as lost.
     pub fn advance(&mut self, bits: &Bits, output: &mut Frames) -> Result<Option<Finding>> {
         let limit = (bits.end() + 1).saturating_sub(MARKER_BITS);
-        while !self.has_seen(SAMPLE) && self.cursor < limit {
+        while !self.scores.is_settled_by(SAMPLE) && self.cursor < limit {
             let found = self.search.first(bits, self.cursor..limit);
             self.cursor = found.map_or(limit, |marker| marker.position + 1);
             self.close_recent(bits, found.map_or(limit, |marker| marker.position), found);
@@ -167,18 +147,16 @@ impl Survey {
         }
         if let Cadu { code: Some(code), depth: Some(depth), randomizer: Some(randomizer), .. } = &self.known {
             // Only the version bits were wanted, and no frame need decode here.
-            let versions =
-                self.scores.values().flatten().map(|score| score.versions).max_by_key(Versions::frames);
             let format = self.known.format(self.known.builder(code.clone()), *depth, *randomizer)?;
             return Ok(Some(Finding {
                 format,
-                versions: versions.unwrap_or_default(),
+                versions: self.scores.most_versions(),
                 grounds: Grounds::Certain,
             }));
         }
         let is_last_call =
             bits.is_complete || self.first_decoded.is_some_and(|first| first < self.oldest_needed(bits));
-        if (self.has_seen(1) || is_last_call)
+        if (self.scores.is_settled_by(1) || is_last_call)
             && let Some(finding) = self.finding()?
         {
             return Ok(Some(finding));
@@ -196,63 +174,61 @@ impl Survey {
     /// There is no marker before `position`, and there is the one that was `found`.
     fn close_recent(&mut self, bits: &Bits, position: u64, found: Option<Sighting>) {
         let period = self.longest_period();
-        while let Some(&(old, is_tried)) =
-            self.recent.front().filter(|(old, _)| old.position + period < position)
-        {
-            if !is_tried {
-                self.try_full_lengths(bits, old, position);
+        while let Some(&old) = self.recent.front().filter(|old| old.marker.position + period < position) {
+            if !old.is_tried_at_full_length {
+                self.try_full_lengths(bits, old.marker, position);
             }
             self.recent.pop_front();
         }
         let Some(marker) = found else { return };
-        if let Some(&(before, _)) = self.recent.back() {
+        if let Some(&Recent { marker: before, .. }) = self.recent.back() {
             self.paired.push_back((before, marker.position - before.position));
         }
         self.try_before(bits, marker, true);
-        self.recent.push_back((marker, false));
+        self.recent.push_back(Recent { marker, is_tried_at_full_length: false });
         self.recent.drain(..self.recent.len().saturating_sub(RECENT));
     }
 
     /// Tries the frames that end where a marker starts, or the capture ends, and those that end before.
     fn try_before(&mut self, bits: &Bits, end: Sighting, is_marker: bool) {
         for index in 0..self.recent.len() {
-            let (marker, is_tried) = self.recent[index];
+            let Recent { marker, is_tried_at_full_length } = self.recent[index];
             let distance = end.position - marker.position;
-            let is_whole = !is_marker || distance.is_multiple_of(8) && marker.is_inverted == end.is_inverted;
+            let has_whole_bytes = distance.is_multiple_of(8);
+            let has_flipped = is_marker && has_whole_bytes && marker.is_inverted != end.is_inverted;
+            let may_end_here = !is_marker || has_whole_bytes && !has_flipped;
             let len = (distance.saturating_sub(MARKER_BITS) / 8) as usize;
-            for depth in
-                self.depths.clone().into_iter().filter(|&depth| is_whole && len.is_multiple_of(depth))
-            {
-                self.try_frame(bits, marker, depth, len / depth);
+            for depth in self.depths.clone() {
+                if may_end_here && len.is_multiple_of(depth) {
+                    self.try_frame(bits, marker, depth, len / depth);
+                }
             }
             // A frame that ends in the other polarity may have flipped at its start.
-            let is_flipped = is_marker && distance.is_multiple_of(8) && !is_whole;
-            if !is_tried && !is_flipped {
-                self.try_full_lengths(
-                    bits,
-                    marker,
-                    end.position - if is_whole { distance % 8 + 1 } else { 0 },
-                );
+            if !is_tried_at_full_length && !has_flipped {
+                let tried_above = if may_end_here { distance % 8 + 1 } else { 0 };
+                self.try_full_lengths(bits, marker, end.position - tried_above);
             }
-            self.recent[index].1 = true;
+            self.recent[index].is_tried_at_full_length = true;
         }
     }
 
-    /// For a frame that a gap follows. Noise has too many markers with wrong bits to try them all.
+    /// For a frame that a gap follows. It must end by `limit`.
     fn try_full_lengths(&mut self, bits: &Bits, marker: Sighting, limit: u64) {
         let word_len = self.codecs[0].code().word_len();
-        for depth in self.depths.clone().into_iter().filter(|_| marker.errors <= 1) {
-            if marker.position + MARKER_BITS + 8 * (depth * word_len) as u64 <= limit {
+        for depth in self.depths.clone() {
+            let end = marker.position + MARKER_BITS + 8 * (depth * word_len) as u64;
+            if marker.errors <= LONE_MARKER_ERRORS && end <= limit {
                 self.try_frame(bits, marker, depth, word_len);
             }
         }
     }
 
     fn try_frame(&mut self, bits: &Bits, marker: Sighting, depth: usize, word_len: usize) {
-        let (mut frame, mut samples, start) = (Vec::new(), Vec::new(), marker.position + MARKER_BITS);
+        let start = marker.position + MARKER_BITS;
+        let mut received = Received::default();
         for (codec, code) in self.codecs.iter().map(Codec::code).enumerate() {
-            let is_possible = self.known.code.is_none() || word_len == code.word_len();
-            if !is_possible || !(code.parity_len() + 1..=code.word_len()).contains(&word_len) {
+            let shortest = if self.known.code.is_some() { code.word_len() } else { code.parity_len() + 1 };
+            if !(shortest..=code.word_len()).contains(&word_len) {
                 continue;
             }
             let shape = Shape { codec, depth, word_len };
@@ -261,92 +237,63 @@ impl Survey {
                     continue;
                 }
                 let sequence = &sequence[..depth * word_len];
-                frame.clear();
-                bits.copy_to(&mut frame, start, marker.is_inverted, sequence);
+                received.bytes.clear();
+                bits.copy_to(&mut received.bytes, start, marker.is_inverted, sequence);
                 if bits.is_soft() {
-                    samples.clear();
-                    bits.copy_samples_to(&mut samples, start, marker.is_inverted, sequence);
+                    received.samples.clear();
+                    bits.copy_samples_to(&mut received.samples, start, marker.is_inverted, sequence);
                 }
-                let before = self.scores.get(&shape).map_or_else(Score::default, |scores| scores[index]);
-                if let Some(score) = self.score(before, shape, (&frame, &samples), sequence) {
-                    self.scores.entry(shape).or_default()[index] = score;
+                let mut score = self.scores.get(shape, index);
+                if self.add_words(&mut score, shape, &received, sequence) {
+                    self.scores.set(shape, index, score);
                     self.first_decoded.get_or_insert(marker.position);
                 }
             }
         }
     }
 
-    /// Adds a frame's words to a score. `None` if the first two fail. Only soft input has samples.
-    fn score(
-        &self,
-        mut score: Score,
-        shape: Shape,
-        (frame, samples): (&[u8], &[f32]),
-        sequence: &[u8],
-    ) -> Option<Score> {
-        let (codec, bytes_before) = (&self.codecs[shape.codec], score.decoded_bytes);
+    /// Adds a frame's words to a score. Returns false if the first two fail.
+    fn add_words(&self, score: &mut Score, shape: Shape, received: &Received, sequence: &[u8]) -> bool {
+        let mut has_decoded = false;
         for first in 0..shape.depth {
-            let column =
-                |bytes: &[u8]| Vec::from_iter(bytes[first..frame.len()].iter().step_by(shape.depth).copied());
-            let mut word = column(frame);
-            let samples =
-                Vec::from_iter(samples.chunks(8).skip(first).step_by(shape.depth).flatten().copied());
-            let Some(chance) = decode(codec, &mut word, &samples) else {
-                if first > 0 && score.decoded_bytes == bytes_before { break } else { continue }
-            };
+            if first == 2 && !has_decoded {
+                break;
+            }
+            let positions = (first..received.bytes.len()).step_by(shape.depth);
+            let column = |bytes: &[u8]| Vec::from_iter(positions.clone().map(|position| bytes[position]));
+            let mut word = column(&received.bytes);
+            let mut samples = Vec::new();
+            for byte in received.samples.chunks(8).skip(first).step_by(shape.depth) {
+                samples.extend_from_slice(byte);
+            }
+            let Some(chance) = decode(&self.codecs[shape.codec], &mut word, &samples) else { continue };
+            has_decoded = true;
             // A slip or a flip near the start spoils the version, and shows as corrections there.
-            if first == 0 && word[0] == frame[0] {
+            if first == 0 && word[0] == received.bytes[0] {
                 score.versions.add(word[0]);
             }
-            let is_blank_under = |(_, other): &(Randomizer, Vec<u8>)| {
-                let (own, other) = (column(sequence), column(other));
-                let plain = |i: usize| word[i] ^ own[i] ^ other[i];
-                FILL_PERIODS.iter().any(|&period| {
-                    2 * period <= word.len() && (period..word.len()).all(|i| plain(i) == plain(i - period))
-                })
-            };
-            if !self.randomizers.iter().any(is_blank_under) {
+            let own = column(sequence);
+            if !self.randomizers.iter().any(|(_, other)| is_fill(&word, &own, &column(other))) {
                 score.evidence -= libm::log2(chance);
             }
             score.decoded_bytes += word.len();
             score.repeats += word.windows(2).filter(|pair| pair[0] == pair[1]).count();
         }
-        Some(score).filter(|score| score.decoded_bytes > bytes_before)
+        has_decoded
     }
 
-    fn has_seen(&self, frames: u64) -> bool {
-        self.scores
-            .values()
-            .flatten()
-            .any(|score| score.evidence >= ENOUGH && score.versions.frames() >= frames)
-    }
-
-    /// With no evidence, frames that are blank still tell their length and their randomiser.
     fn finding(&self) -> Result<Option<Finding>> {
-        let rank = |scores: &[Score; 3]| {
-            let is_telling =
-                |score: &&Score| score.evidence >= ENOUGH || score.evidence == 0.0 && score.decoded_bytes > 0;
-            scores.iter().filter(is_telling).map(|score| (score.evidence as u64, score.decoded_bytes)).max()
-        };
-        let ranked = self.scores.iter().filter_map(|(shape, scores)| Some((rank(scores)?, shape, scores)));
-        let Some(((_, bytes), shape, scores)) = ranked.rev().max_by_key(|entry| entry.0) else {
-            return Ok(None);
-        };
-        let rivals = || scores.iter().enumerate().filter(|(_, score)| 2 * score.decoded_bytes >= bytes);
-        let stands_out = |score: &Score| {
-            rivals().filter(|(_, other)| score.repeats > 2 * other.repeats + 8).count() + 1
-                == rivals().count()
-        };
-        let has_valid_versions = || rivals().filter(|(_, score)| score.versions.are_valid());
-        let by_repeats = rivals().find(|(_, score)| stands_out(score));
-        let ((index, score), grounds) = match (by_repeats, has_valid_versions().next(), rivals().next()) {
-            (Some(rival), ..) => (rival, Grounds::Certain),
-            (_, Some(rival), _) if has_valid_versions().count() == 1 => (rival, Grounds::Versions),
-            (.., Some(rival)) => (rival, Grounds::Custom),
-            _ => return Ok(None),
-        };
-        let code = self.codecs[shape.codec].code().shortened(shape.word_len)?;
-        let format = self.known.format(self.known.builder(code), shape.depth, self.randomizers[index].0)?;
-        Ok(Some(Finding { format, versions: score.versions, grounds }))
+        let Some(found) = self.scores.likeliest() else { return Ok(None) };
+        let code = self.codecs[found.shape.codec].code().shortened(found.shape.word_len)?;
+        let (randomizer, _) = self.randomizers[found.randomizer];
+        let format = self.known.format(self.known.builder(code), found.shape.depth, randomizer)?;
+        Ok(Some(Finding { format, versions: found.versions, grounds: found.grounds }))
     }
+}
+
+/// Whether a word would be a repeating fill, with the `other` sequence taken off in place of its `own`.
+fn is_fill(word: &[u8], own: &[u8], other: &[u8]) -> bool {
+    let plain = |index: usize| word[index] ^ own[index] ^ other[index];
+    let has_period = |period: usize| (period..word.len()).all(|index| plain(index) == plain(index - period));
+    FILL_PERIODS.iter().any(|&period| 2 * period <= word.len() && has_period(period))
 }

@@ -1,32 +1,34 @@
 //! Follows the frames of a known format through a capture.
 //!
 //! Each marker is tried in turn, and so is the place directly after a frame, whatever stands there.
-//! A frame is given out if it decodes, if noise would not have given as much, and if no
-//! [rival](super::rivals) explains it better. Otherwise the search goes on inside it, and it counts as
-//! lost if its markers alone show that it was there.
+//! A frame is given out if it decodes and no other [hypothesis](super::hypotheses) is likelier. Otherwise
+//! the search goes on inside it, and it counts as lost if its markers alone are likelier than noise.
 
 use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::batch::Batch;
 use super::bits::Bits;
+use super::candidate::Candidate;
 use super::format::Format;
 use super::frames::Frames;
+use super::hypotheses::{Decision, decide};
+use super::losses::{LONGEST_OUTAGE, Link, Losses};
 use super::marker::Sighting;
-use super::rivals::{Scene, Verdict};
+use super::odds::{NOISE_MARGIN, evidence_of_markers};
 use super::search::Search;
 use super::versions::Versions;
 use crate::error::Result;
 use crate::field::LANES;
-use crate::lanes::Outcome;
 use crate::parallel;
 
-/// A frame is real if the noise since the last one would have given its like with less than this chance.
-const UNLIKELY: f64 = 0.01;
-/// The most frames in a row that are counted as lost from the spacing of their neighbours alone.
-const LONGEST_BRIDGE: u64 = 1024;
+/// The bits of evidence that a marker needs on top if a search would not have found it. One is tried at
+/// the start of every gap, so this keeps the frames that are wrongly counted to one in 5,000 gaps.
+const WEAK_MARKER_MARGIN: f64 = 5.64;
 /// For each thread. It stays in the cache from the copy to the output.
 const BATCH_BYTES: usize = 256 << 10;
+/// A batch ends at a gap of so many frames.
+const LONGEST_GAP_IN_BATCH: u64 = 3;
 
 /// The last frame that was found, decoded or lost.
 #[derive(Clone, Copy)]
@@ -34,28 +36,34 @@ struct Last {
     end: u64,
     is_inverted: bool,
     is_decoded: bool,
-    /// No frame that starts before this position is counted as lost.
-    shadow: u64,
+    /// A marker before this position is taken for this frame's data, and not for a lost frame.
+    data_end: u64,
+}
+
+impl Last {
+    fn new(candidate: &Candidate<'_>, is_decoded: bool) -> Self {
+        let marker = candidate.marker;
+        let period = candidate.format.period();
+        // Without a marker after it, it may have been cut short. A short marker is too common to show that.
+        let is_whole = candidate.next_marker.is_some() || is_decoded && candidate.format.marker().is_short();
+        let data_end = marker.position + if is_whole { period } else { period / 2 };
+        Self { end: marker.position + period, is_inverted: marker.is_inverted, is_decoded, data_end }
+    }
 }
 
 pub struct Tracker {
     pub format: Format,
     search: Search,
     sequence: Vec<u8>,
-    marker_chances: Vec<f64>,
     /// Only for transfer frames.
     pub versions: Option<Versions>,
-    /// No frame starts before this position that has not been dealt with.
+    /// Every frame that starts before this position has been dealt with.
     cursor: u64,
     last: Option<Last>,
-    /// A lost frame out of lock. A decoded frame that overlaps it may yet show that its marker was false.
-    suspect: Option<Sighting>,
-    /// Where a marker directly after a frame had too many wrong bits to show alone that a frame was lost.
-    blurred: Option<u64>,
-    /// The last frame that was given out, and whether it directly followed the one before.
-    given: Option<(Sighting, bool)>,
-    ahead: Batch,
-    single: Batch,
+    losses: Losses,
+    /// The frames that are expected next, and one that was not among them.
+    planned: Batch,
+    unplanned: Batch,
 }
 
 impl Tracker {
@@ -63,76 +71,76 @@ impl Tracker {
         Self {
             search: Search::new(format.marker(), format.marker_errors(), format.codec().kernel()),
             sequence: format.randomizer().sequence(format.codec().frame_len()),
-            marker_chances: format.marker().chances(),
             format,
             versions,
             cursor,
             last: None,
-            suspect: None,
-            blurred: None,
-            given: None,
-            ahead: Batch::default(),
-            single: Batch::default(),
+            losses: Losses::default(),
+            planned: Batch::default(),
+            unplanned: Batch::default(),
         }
     }
 
     /// The bits before this position are needed no more.
     pub fn oldest_needed(&self) -> u64 {
-        let frames = if self.format.is_transport_stream { LONGEST_BRIDGE + 2 } else { 2 };
+        let frames = if self.format.is_transport_stream { LONGEST_OUTAGE + 2 } else { 2 };
         self.cursor.saturating_sub(frames * self.format.period())
     }
 
     /// Deals with every frame that is there, together with the next marker.
     pub fn advance(&mut self, bits: &Bits, output: &mut Frames) -> Result<()> {
-        let (period, lookahead) =
-            (self.format.period(), if bits.is_complete { 0 } else { self.format.marker().bits() });
-        let limit = (bits.end() + 1).saturating_sub(period + u64::from(lookahead));
+        let lookahead = if bits.is_complete { 0 } else { self.format.marker().bits() };
+        let limit = (bits.end() + 1).saturating_sub(self.format.period() + u64::from(lookahead));
         while let Some(marker) = self.next_marker(bits, limit) {
-            if !self.try_frame(marker, bits, limit, output)? {
+            if let Decision::Open = self.try_frame(marker, bits, limit, output)? {
                 return Ok(());
             }
         }
-        if let Some(suspect) =
-            self.suspect.take_if(|suspect| bits.is_complete || suspect.position + period <= self.cursor)
-        {
-            self.give_lost(suspect, bits, output);
-        }
-        let gives_way =
-            |(marker, is_locked): (Sighting, bool)| is_locked && bits.end() >= marker.position + 2 * period;
-        output.summary.lock_losses += u64::from(bits.is_complete && self.given.is_some_and(gives_way));
+        let mut link = Link { format: &self.format, sequence: &self.sequence, bits, output };
+        self.losses.advance(self.cursor, &mut link);
         Ok(())
     }
 
     fn marker_at(&self, bits: &Bits, position: u64) -> Option<Sighting> {
-        self.search
-            .at(bits, position)
-            .filter(|marker| !(marker.is_inverted && self.format.is_transport_stream))
+        let marker = self.search.at(bits, position)?;
+        let is_possible = !(marker.is_inverted && self.format.is_transport_stream);
+        is_possible.then_some(marker)
     }
 
-    fn find(&self, bits: &Bits, positions: Range<u64>) -> Option<Sighting> {
+    fn find(&self, bits: &Bits, mut positions: Range<u64>) -> Option<Sighting> {
         if !self.format.is_transport_stream {
             return self.search.first(bits, positions);
         }
-        if bits.is_soft() {
-            // Samples have no byte boundary.
-            let next = |last: &Sighting| self.search.first(bits, last.position + 1..positions.end);
-            return core::iter::successors(self.search.first(bits, positions.clone()), next)
-                .find(|marker| !marker.is_inverted);
+        if !bits.is_soft() {
+            return self.find_packet(bits, positions);
         }
-        // A packet's sync byte is corrected with it, so that of the next packet will do.
-        let (start, marker, len) =
-            (positions.start.next_multiple_of(8), self.format.marker(), self.sequence.len());
-        let (count, sync) = (positions.end.checked_sub(start)?.div_ceil(8) as usize, marker.pattern as u8);
+        // Samples have no byte boundary.
+        loop {
+            let marker = self.search.first(bits, positions.clone())?;
+            if !marker.is_inverted {
+                return Some(marker);
+            }
+            positions.start = marker.position + 1;
+        }
+    }
+
+    /// A packet's sync byte is corrected with it, so that of the next packet will do.
+    fn find_packet(&self, bits: &Bits, positions: Range<u64>) -> Option<Sighting> {
+        let marker = self.format.marker();
+        let sync = marker.pattern as u8;
+        let start = positions.start.next_multiple_of(8);
+        let count = positions.end.checked_sub(start)?.div_ceil(8) as usize;
         let bytes = bits.bytes_from(start);
-        let index =
-            (0..count).find(|&index| bytes[index] == sync || bytes.get(index + len) == Some(&sync))?;
+        let is_start =
+            |&index: &usize| bytes[index] == sync || bytes.get(index + self.sequence.len()) == Some(&sync);
+        let index = (0..count).find(is_start)?;
         Some(marker.sight(bits, start + 8 * index as u64)?.in_polarity(false, marker))
     }
 
     /// Moves the cursor to the next place that is worth trying, or else to the limit.
     fn next_marker(&mut self, bits: &Bits, limit: u64) -> Option<Sighting> {
         let found = match self.last.filter(|last| (self.cursor..limit).contains(&last.end)) {
-            Some(last) => self.find(bits, self.cursor..last.end).or_else(|| self.after(last, bits)),
+            Some(last) => self.find(bits, self.cursor..last.end).or_else(|| self.marker_after(last, bits)),
             None => None,
         };
         let found = found.or_else(|| self.find(bits, self.cursor..limit));
@@ -142,14 +150,16 @@ impl Tracker {
 
     /// What stands directly after a frame, if its polarity can be told: from a marker that is only
     /// damaged, or from the markers on both sides. Those two outweigh a short one between them.
-    fn after(&self, last: Last, bits: &Bits) -> Option<Sighting> {
+    fn marker_after(&self, last: Last, bits: &Bits) -> Option<Sighting> {
         let marker = self.format.marker();
         let seen = marker.sight(bits, last.end)?;
-        let is_near = 4 * seen.errors <= marker.bits();
-        let agrees = |next: Sighting| next.is_inverted == last.is_inverted;
         if self.format.is_transport_stream {
-            Some(seen.in_polarity(false, marker))
-        } else if is_near && (!marker.is_short() || agrees(seen) || !last.is_decoded && seen.errors == 0) {
+            return Some(seen.in_polarity(false, marker));
+        }
+        let agrees = |other: Sighting| other.is_inverted == last.is_inverted;
+        let is_only_damaged = 4 * seen.errors <= marker.bits();
+        let shows_polarity = !marker.is_short() || agrees(seen) || !last.is_decoded && seen.errors == 0;
+        if is_only_damaged && shows_polarity {
             Some(seen)
         } else if self.marker_at(bits, last.end + self.format.period()).is_some_and(agrees) {
             Some(seen.in_polarity(last.is_inverted, marker))
@@ -158,180 +168,86 @@ impl Tracker {
         }
     }
 
-    /// Makes this marker's frame the current one of a batch, and returns whether that is `ahead`.
-    fn decode(&mut self, marker: Sighting, bits: &Bits, limit: u64) -> Result<bool> {
-        match self.ahead.skip_to(marker.position) {
-            Some(planned) if planned == marker => return Ok(true),
+    /// Decodes the frames from this marker on, in the hope that each is followed by the next.
+    fn plan(&mut self, first: Sighting, bits: &Bits, limit: u64) -> Result<()> {
+        let period = self.format.period();
+        let next = |last: &Sighting| {
+            let end = last.position + period;
+            self.find(bits, end..limit.min(end + LONGEST_GAP_IN_BATCH * period))
+        };
+        let mut upcoming = core::iter::successors(Some(first), next);
+        let per_thread = (BATCH_BYTES / self.sequence.len()).max(1).next_multiple_of(LANES);
+        let mut markers = Vec::from_iter(upcoming.by_ref().take(per_thread));
+        // Asking for the number of threads starts them.
+        if markers.len() == per_thread {
+            markers.extend(upcoming.by_ref().take(per_thread * (parallel::threads() - 1)));
+        }
+        self.planned.decode(markers, &self.format, &self.sequence, bits)
+    }
+
+    fn try_frame(
+        &mut self,
+        marker: Sighting,
+        bits: &Bits,
+        limit: u64,
+        output: &mut Frames,
+    ) -> Result<Decision> {
+        let batch = match self.planned.skip_to(marker.position) {
+            Some(planned) if planned == marker => &self.planned,
             Some(_) => {
-                self.single.markers.clear();
-                self.single.markers.push(marker);
-                return self.single.decode(&self.format, &self.sequence, bits).map(|()| false);
+                self.unplanned.decode(Vec::from([marker]), &self.format, &self.sequence, bits)?;
+                &self.unplanned
             }
-            None => {}
-        }
-        // The plan is that every frame decodes, and that gaps are short.
-        let (period, mut markers) = (self.format.period(), core::mem::take(&mut self.ahead.markers));
-        let next =
-            |last: &Sighting| self.find(bits, last.position + period..limit.min(last.position + 4 * period));
-        let frames = (BATCH_BYTES / self.sequence.len()).max(1).next_multiple_of(LANES);
-        let mut plan = core::iter::successors(Some(marker), next);
-        markers.clear();
-        markers.extend(plan.by_ref().take(frames));
-        if markers.len() == frames {
-            markers.extend(plan.take(frames * (parallel::threads() - 1)));
-        }
-        self.ahead.markers = markers;
-        self.ahead.decode(&self.format, &self.sequence, bits).map(|()| true)
-    }
-
-    /// The chance that the noise since the last frame has markers as good as these.
-    fn chance(&self, marker: Sighting, next: Option<Sighting>) -> f64 {
-        let distance = marker.position.abs_diff(self.last.map_or(0, |last| last.end));
-        let (places, polarities) =
-            if self.format.is_transport_stream { (distance / 8, 1.0) } else { (distance, 2.0) };
-        let of = |marker: Sighting| (polarities * self.marker_chances[marker.errors as usize]).min(1.0);
-        (places + 1) as f64 * of(marker) * next.map_or(1.0, of)
-    }
-
-    /// Returns false if more of the capture is needed.
-    fn try_frame(&mut self, marker: Sighting, bits: &Bits, limit: u64, output: &mut Frames) -> Result<bool> {
-        let (period, is_ahead) = (self.format.period(), self.decode(marker, bits, limit)?);
-        let (end, is_expected) =
-            (marker.position + period, self.last.is_some_and(|last| last.end == marker.position));
-        let is_near_expected = is_expected
-            || self
-                .last
-                .is_some_and(|last| (marker.position + period + 4).wrapping_sub(last.end) % period <= 8);
-        let next = self.marker_at(bits, end);
-        let chance = self.chance(marker, next);
-        let batch = core::mem::take(if is_ahead { &mut self.ahead } else { &mut self.single });
+            None => {
+                self.plan(marker, bits, limit)?;
+                &self.planned
+            }
+        };
+        let period = self.format.period();
         let (frame, outcomes) = batch.current(&self.format);
-        let corrections = outcomes.iter().map(|outcome| outcome.changed_symbols()).sum();
-        let (format, search, sequence) = (&self.format, &self.search, &self.sequence[..]);
-        let scene = Scene {
-            format,
-            search,
+        let candidate = Candidate {
+            format: &self.format,
+            search: &self.search,
+            sequence: &self.sequence,
             bits,
             marker,
-            next,
-            is_expected,
-            is_near_expected,
+            next_marker: self.marker_at(bits, marker.position + period),
+            last_end: self.last.map(|last| last.end),
             frame,
-            sequence,
-            corrections,
+            outcomes,
         };
-        let verdict = self.judge(&scene, outcomes, chance);
-
-        if let (Some(versions), Verdict::Believed { .. } | Verdict::Refused) = (&mut self.versions, &verdict)
+        let decision = decide(&candidate, self.versions);
+        let mut link = Link { format: &self.format, sequence: &self.sequence, bits, output };
+        match decision {
+            Decision::Open => return Ok(decision),
+            Decision::Believed { overlap } => {
+                self.losses.add_decoded(&candidate, &mut link);
+                self.last = Some(Last::new(&candidate, true));
+                self.cursor = marker.position + period - overlap.min(period / 2);
+            }
+            Decision::Refused => {
+                if self.is_lost_frame(&candidate) {
+                    self.losses.add_lost(&candidate, &mut link);
+                    self.last = Some(Last::new(&candidate, false));
+                } else if candidate.is_in_lock() && evidence_of_markers(&candidate) > NOISE_MARGIN {
+                    self.losses.weak_marker = Some(marker.position);
+                }
+                self.cursor = marker.position + 1;
+            }
+        }
+        if let Some(versions) = &mut self.versions
             && outcomes[0].is_decoded()
         {
             versions.add(frame[0]);
         }
-        // A short marker that starts inside a decoded frame is most likely data.
-        let is_decoded = matches!(verdict, Verdict::Believed { .. });
-        let is_whole = next.is_some() || is_decoded && self.format.marker().is_short();
-        let shadow = if is_whole { end } else { marker.position + period / 2 };
-        let found = Last { end, is_inverted: marker.is_inverted, is_decoded, shadow };
-        match verdict {
-            Verdict::Believed { overlap } => {
-                self.settle_suspect(Some(marker), bits, output);
-                self.link(marker, bits, output);
-                output.add_decoded(marker, period, self.format.codec(), frame, outcomes);
-                (self.last, self.cursor) = (Some(found), end - overlap.min(period / 2));
-            }
-            Verdict::Refused => {
-                // Every gap starts with a try at a marker with many wrong bits.
-                let is_blurred =
-                    marker.errors > self.format.marker_errors() && !self.format.marker().is_short();
-                let is_real = chance < if is_blurred { UNLIKELY / 50.0 } else { UNLIKELY };
-                if is_real && self.last.is_none_or(|last| last.shadow <= marker.position) {
-                    self.settle_suspect(None, bits, output);
-                    if is_expected {
-                        self.give_lost(marker, bits, output)
-                    } else {
-                        self.suspect = Some(marker)
-                    }
-                    self.last = Some(found);
-                } else if is_expected && chance < UNLIKELY {
-                    self.blurred = Some(marker.position);
-                }
-                self.cursor = marker.position + 1;
-            }
-            Verdict::Open => {}
-        }
-        *(if is_ahead { &mut self.ahead } else { &mut self.single }) = batch;
-        Ok(!matches!(verdict, Verdict::Open))
+        Ok(decision)
     }
 
-    fn judge(&self, scene: &Scene<'_>, outcomes: &[Outcome], marker_chance: f64) -> Verdict {
-        let word_chance = |outcome: &Outcome| match outcome {
-            Outcome::Recovered { .. } if scene.bits.is_soft() => 1.0 - self.format.codec().threshold(),
-            _ => self.format.code().false_accept_probability(outcome.changed_symbols()),
-        };
-        let is_real = outcomes.iter().all(|outcome| outcome.is_decoded())
-            && (marker_chance < UNLIKELY
-                || marker_chance * outcomes.iter().map(word_chance).product::<f64>() < UNLIKELY);
-        if !is_real || self.versions.is_some_and(|versions| versions.is_inverted(scene.frame[0])) {
-            Verdict::Refused
-        } else if !self.format.is_transport_stream {
-            scene.verdict()
-        } else if u64::from(scene.frame[0]) == self.format.marker().pattern {
-            Verdict::Believed { overlap: if scene.next.is_some() { 0 } else { 8 * scene.corrections as u64 } }
-        } else {
-            Verdict::Refused
-        }
-    }
-
-    /// A short marker occurs in data by chance, and any marker may in the part of a frame that starts
-    /// the capture. Otherwise a frame that the next one overlaps was cut short.
-    fn settle_suspect(&mut self, decoded: Option<Sighting>, bits: &Bits, output: &mut Frames) {
-        let (Some(suspect), period) = (self.suspect.take(), self.format.period()) else { return };
-        let is_false = decoded.is_some_and(|decoded| {
-            let is_in_first_part = suspect.position > 0 && decoded.position < period;
-            (self.format.marker().is_short() || is_in_first_part)
-                && decoded.position < suspect.position + period
-        });
-        if !is_false {
-            self.give_lost(suspect, bits, output);
-        }
-    }
-
-    fn give_lost(&mut self, marker: Sighting, bits: &Bits, output: &mut Frames) {
-        self.link(marker, bits, output);
-        self.add_lost(marker, bits, output);
-    }
-
-    fn add_lost(&self, marker: Sighting, bits: &Bits, output: &mut Frames) {
-        let mut packet = Vec::new();
-        if self.format.is_transport_stream {
-            bits.copy_to(&mut packet, marker.position, false, &self.sequence);
-            packet[1] |= 0x80;
-        }
-        let stand_in = self.format.is_transport_stream.then_some((self.format.codec(), &packet[..]));
-        output.add_lost(marker, self.format.period(), stand_in);
-    }
-
-    /// Accounts for what lies between the last frame that was given out and this one. In lock, a gap
-    /// of very nearly some whole frames is those frames, with their markers destroyed.
-    fn link(&mut self, marker: Sighting, bits: &Bits, output: &mut Frames) {
-        let (period, pattern) = (self.format.period(), self.format.marker());
-        let mut is_locked = self.format.is_transport_stream;
-        if let Some((before, was_locked)) = self.given {
-            let distance = marker.position - before.position;
-            let frames = (distance + period / 2) / period;
-            let (slip, slack) = (distance.abs_diff(frames * period), 2 * u64::from(pattern.bits()));
-            let was_followed = was_locked || self.blurred == Some(before.position + period);
-            let is_bridged = was_followed && slip <= slack && frames <= LONGEST_BRIDGE;
-            for frame in (1..frames).take_while(|_| is_bridged) {
-                let position = before.position + frame * period;
-                let unseen = Sighting { position, errors: pattern.bits() / 2, ..before };
-                let seen = pattern.sight(bits, position).filter(|_| self.format.is_transport_stream);
-                self.add_lost(seen.map_or(unseen, |seen| seen.in_polarity(false, pattern)), bits, output);
-            }
-            let is_in_step = slip == 0 && (frames == 1 || is_bridged);
-            output.summary.lock_losses += u64::from(was_locked && !is_in_step);
-            is_locked |= is_in_step;
-        }
-        self.given = Some((marker, is_locked));
+    /// Whether the markers alone show that a frame was sent here.
+    fn is_lost_frame(&self, candidate: &Candidate<'_>) -> bool {
+        let is_weak = !candidate.has_recognisable_marker() && !self.format.marker().is_short();
+        let margin = NOISE_MARGIN + if is_weak { WEAK_MARKER_MARGIN } else { 0.0 };
+        evidence_of_markers(candidate) > margin
+            && self.last.is_none_or(|last| last.data_end <= candidate.marker.position)
     }
 }

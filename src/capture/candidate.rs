@@ -1,0 +1,146 @@
+//! A frame that has been through the decoder, and what was received in and round it.
+//!
+//! Offsets are in bits from the start of the frame, so its marker has a negative one.
+
+use alloc::vec::Vec;
+
+use super::bits::Bits;
+use super::format::Format;
+use super::marker::Sighting;
+use super::search::Search;
+use crate::lanes::Outcome;
+
+pub struct Candidate<'a> {
+    pub format: &'a Format,
+    pub search: &'a Search,
+    /// The randomiser's sequence, as long as the frame.
+    pub sequence: &'a [u8],
+    pub bits: &'a Bits,
+    pub marker: Sighting,
+    /// The marker directly after the frame, in either polarity.
+    pub next_marker: Option<Sighting>,
+    /// Where the last frame that was found ends.
+    pub last_end: Option<u64>,
+    /// As it decoded, without the randomiser.
+    pub frame: &'a [u8],
+    pub outcomes: &'a [Outcome],
+}
+
+/// The corrections at one edge of a frame: the most bytes from that edge of which at least half were corrected.
+#[derive(Clone, Copy, Default)]
+pub struct Edge {
+    pub bytes: usize,
+    pub corrections: usize,
+}
+
+impl Edge {
+    pub fn bits(self) -> i64 {
+        8 * self.bytes as i64
+    }
+}
+
+/// Offsets, and widths of up to a byte, that cover `len` bits.
+pub fn pieces(len: i64) -> impl Iterator<Item = (i64, u32)> {
+    (0..len).step_by(8).map(move |offset| (offset, (len - offset).min(8) as u32))
+}
+
+impl Candidate<'_> {
+    /// In bits.
+    pub fn len(&self) -> i64 {
+        8 * self.frame.len() as i64
+    }
+
+    pub fn marker_len(&self) -> i64 {
+        self.format.marker().bits().into()
+    }
+
+    pub fn corrections(&self) -> usize {
+        self.outcomes.iter().map(|outcome| outcome.changed_symbols()).sum()
+    }
+
+    /// Whether it directly follows a frame.
+    pub fn is_in_lock(&self) -> bool {
+        self.last_end == Some(self.marker.position)
+    }
+
+    /// Whether a search would have found its marker.
+    pub fn has_recognisable_marker(&self) -> bool {
+        self.marker.errors <= self.format.marker_errors()
+    }
+
+    /// Whether a marker of the same polarity directly follows it.
+    pub fn is_confirmed(&self) -> bool {
+        self.next_marker.is_some_and(|next| next.is_inverted == self.marker.is_inverted)
+    }
+
+    fn position(&self, offset: i64) -> Option<u64> {
+        (self.marker.position + self.format.lead()).checked_add_signed(offset)
+    }
+
+    /// Whether the bits before this offset have come in, or never will.
+    pub fn is_known_up_to(&self, offset: i64) -> bool {
+        self.bits.is_complete || self.position(offset) <= Some(self.bits.end())
+    }
+
+    pub fn marker_at(&self, offset: i64) -> Option<Sighting> {
+        self.search.at(self.bits, self.position(offset)?)
+    }
+
+    /// Up to eight bits, in the marker's polarity.
+    pub fn received(&self, offset: i64, width: u32) -> Option<u8> {
+        let inversion = if self.marker.is_inverted { 0xff >> (8 - width) } else { 0 };
+        let bits = self.bits.read(self.position(offset)?, width)?;
+        Some(bits as u8 ^ inversion)
+    }
+
+    fn decoded_byte(&self, index: usize) -> u8 {
+        self.frame[index] ^ self.sequence[index]
+    }
+
+    /// Up to eight bits of the decoded frame, as they would have been sent. The offset goes round the frame.
+    pub fn decoded(&self, offset: i64, width: u32) -> u8 {
+        let offset = offset.rem_euclid(self.len()) as usize;
+        let first = self.decoded_byte(offset / 8);
+        let second = self.decoded_byte((offset / 8 + 1) % self.frame.len());
+        (u16::from_be_bytes([first, second]) << (offset % 8) >> (16 - width)) as u8
+    }
+
+    pub fn is_corrected(&self, index: usize) -> bool {
+        self.received(8 * index as i64, 8) != Some(self.decoded_byte(index))
+    }
+
+    /// The corrections at the start, and at the end.
+    pub fn edges(&self) -> [Edge; 2] {
+        [self.edge(&|distance| distance), self.edge(&|distance| self.frame.len() - 1 - distance)]
+    }
+
+    fn edge(&self, index_at: &dyn Fn(usize) -> usize) -> Edge {
+        let mut edge = Edge::default();
+        let mut corrections = 0;
+        for distance in 0..self.frame.len().min(2 * self.corrections()) {
+            if self.is_corrected(index_at(distance)) {
+                corrections += 1;
+                if 2 * corrections > distance {
+                    edge = Edge { bytes: distance + 1, corrections };
+                }
+            }
+        }
+        edge
+    }
+
+    /// Whether each word was sent as one byte over and over, which most codes accept.
+    pub fn is_blank(&self) -> bool {
+        let depth = self.format.codec().interleave();
+        let repeats = |index: usize| self.decoded_byte(index) == self.decoded_byte(index - depth);
+        self.format.code().data_len() > 1 && (depth..self.frame.len()).all(repeats)
+    }
+
+    /// Whether the frame, rotated by so many bits and with `inversion` added to each byte, is another codeword.
+    pub fn is_another_codeword(&self, rotation: i64, inversion: u8) -> bool {
+        let mut other = Vec::from(self.sequence);
+        for (index, byte) in other.iter_mut().enumerate() {
+            *byte ^= self.decoded(8 * index as i64 + rotation, 8) ^ inversion;
+        }
+        other != self.frame && self.format.codec().find_damaged(&other).is_ok_and(|words| words.is_empty())
+    }
+}
