@@ -35,7 +35,8 @@ fn main() -> io::Result<()> {
     }
     let fields = WORKING_POLYNOMIALS.map(field).join(",\n");
     let source = format!(
-        "static FIELDS: [Gf; 7] = [{fields}];\nstatic FFT: FftConstants = {};\n#[cfg(simd)]\nstatic TOWER: Tower = {};\n",
+        "{}static FIELDS: [Gf; 7] = [{fields}];\nstatic FFT: FftConstants = {};\n#[cfg(simd)]\nstatic TOWER: Tower = {};\n",
+        scalings(),
         fft(),
         tower()
     );
@@ -76,10 +77,30 @@ fn scaling(constant: u8, modulus: u16) -> Linear {
     Linear::from_fn(degree(modulus), |x| multiply(x, constant, modulus))
 }
 
-fn maps(maps: &[Linear]) -> String {
+/// An array as a byte string, which compiles in a fraction of the time.
+fn array(bytes: &[u8]) -> String {
+    format!("*b\"{}\"", bytes.escape_ascii())
+}
+
+/// The lists of matrices and of nibble tables.
+fn lists(maps: &[Linear]) -> [String; 2] {
     let matrices: Vec<_> = maps.iter().map(|map| map.matrix()).collect();
-    let nibbles: Vec<_> = maps.iter().map(|map| map.nibbles()).collect();
-    format!("Maps {{ matrices: Cow::Borrowed(&{matrices:?}), nibbles: Cow::Borrowed(&{nibbles:?}) }}")
+    let tables = maps.iter().map(|map| map.nibbles());
+    let nibbles: String = tables.map(|[low, high]| format!("[{}, {}],", array(&low), array(&high))).collect();
+    [format!("{matrices:?}"), format!("[{nibbles}]")]
+}
+
+fn maps(maps: &[Linear]) -> String {
+    let [matrices, nibbles] = lists(maps);
+    format!("Maps {{ matrices: Cow::Borrowed(&{matrices}), nibbles: Cow::Borrowed(&{nibbles}) }}")
+}
+
+/// Those of all fields in one list, the smallest field first.
+fn scalings() -> String {
+    let of_field = |modulus: u16| elements(modulus).map(move |constant| scaling(constant, modulus));
+    let all: Vec<_> = WORKING_POLYNOMIALS.into_iter().flat_map(of_field).collect();
+    let [matrices, nibbles] = lists(&all);
+    format!("static MATRICES: &[u64] = &{matrices};\nstatic NIBBLES: &[Nibbles] = &{nibbles};\n")
 }
 
 fn field(modulus: u16) -> String {
@@ -89,12 +110,14 @@ fn field(modulus: u16) -> String {
     let exp: [u8; 1024] = from_fn(|e| if e < 510 { power(generator, e, modulus) } else { 0 });
     let log: [usize; 256] = from_fn(|x| (0..size - 1).find(|&e| usize::from(exp[e]) == x).unwrap_or(511));
     let inverses: [u8; 256] = from_fn(|x| if x < size { power(x as u8, size - 2, modulus) } else { 0 });
-    let scalings = maps(&from_fn::<_, 256, _>(|c| scaling(c as u8, modulus)));
+    let smaller_sizes: usize = (2..bits).map(|smaller| 1 << smaller).sum();
     let quadratic_root = maps(&[quadratic_root(modulus)]);
     let power_row =
         |block: usize, j: usize| from_fn::<_, 64, _>(|i| power((64 * block + i) as u8, j, modulus));
     let powers: String = (0..size)
-        .flat_map(|j| (0..size.div_ceil(64)).map(move |block| format!("Row({:?}),", power_row(block, j))))
+        .flat_map(|j| {
+            (0..size.div_ceil(64)).map(move |block| format!("Row({}),", array(&power_row(block, j))))
+        })
         .collect();
     let byte_log = log.map(|log| log.min(255));
     let byte_logs = format!(
@@ -105,7 +128,7 @@ fn field(modulus: u16) -> String {
     let lifting = lifting(modulus);
     format!(
         "Gf {{ bits: {bits}, polynomial: {modulus}, log: {log:?}, exp: {exp:?}, \
-         inverses: ByteTable({inverses:?}), scalings: {scalings}, quadratic_root: {quadratic_root}, \
+         inverses: ByteTable({inverses:?}), scalings: scalings_from({smaller_sizes}), quadratic_root: {quadratic_root}, \
          powers: &[{powers}], byte_logs: {byte_logs}, lifting: {lifting:?} }}"
     )
 }

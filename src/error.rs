@@ -37,18 +37,23 @@ pub enum Error {
     #[non_exhaustive]
     PolynomialDegree { polynomial: u16 },
 
-    /// The field polynomial has a `factor`.
-    #[error("the field polynomial {polynomial:#x} must be irreducible, but {factor:#x} divides it")]
-    #[non_exhaustive]
-    ReduciblePolynomial { polynomial: u16, factor: u16 },
-
-    /// The powers of a cyclic code's root repeat after `order` steps, fewer than its `length`.
+    /// The field polynomial has a `factor`. It may be what is left of one `with_top_bit`, of degree 8.
     #[error(
-        "generator {generator} to the root step {root_step} has order {order} in this field, \
-         but a code of length {length} needs at least that order"
+        "the field polynomial {polynomial:#x} must be irreducible, but {factor:#x} divides it{}",
+        with_top_bit.map_or(String::new(), |whole| alloc::format!("; if its top bit was left out, write {whole:#x}"))
     )]
     #[non_exhaustive]
-    RootOrder { generator: u8, root_step: usize, order: usize, length: usize },
+    ReduciblePolynomial { polynomial: u16, factor: u16, with_top_bit: Option<u16> },
+
+    /// The powers of a cyclic code's root repeat after `order` steps, fewer than its `length`. The least
+    /// generator that would do is `suitable`.
+    #[error(
+        "generator {generator} to the root step {root_step} has order {order} in this field, \
+         but a code of length {length} needs an order of at least {length}{}",
+        suitable.map_or(String::new(), |other| alloc::format!("; generator={other} has that"))
+    )]
+    #[non_exhaustive]
+    RootOrder { generator: u8, root_step: usize, order: usize, length: usize, suitable: Option<u8> },
 
     /// The dual basis was asked for in another field than that of CCSDS.
     #[error("the dual basis is defined for the CCSDS polynomial 0x187, not for {polynomial:#x}")]
@@ -175,7 +180,8 @@ impl Error {
     }
 
     pub(crate) fn check_range(name: &'static str, value: usize, range: RangeInclusive<usize>) -> Result<()> {
-        let (min, max) = (*range.start(), *range.end());
+        let min = *range.start();
+        let max = *range.end();
         if range.contains(&value) { Ok(()) } else { Err(Self::OutOfRange { name, value, min, max }) }
     }
 

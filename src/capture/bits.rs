@@ -36,7 +36,8 @@ impl Bits {
 
     /// There must have been no plain bytes.
     pub fn extend_with_samples(&mut self, kernel: Kernel, more: impl Iterator<Item = f32>) {
-        let (samples, start) = (self.samples.get_or_insert_default(), self.bytes.len());
+        let samples = self.samples.get_or_insert_default();
+        let start = self.bytes.len();
         samples.extend(more);
         self.bytes.resize(samples.len() / 8, 0);
         decide(kernel, &samples[8 * start..], 8, &mut self.bytes[start..]);
@@ -52,7 +53,8 @@ impl Bits {
 
     /// Like [`copy_to`](Self::copy_to), for soft input.
     pub fn copy_samples_to(&self, target: &mut Vec<f32>, position: u64, is_inverted: bool, mask: &[u8]) {
-        let (samples, start) = (self.samples.as_deref().unwrap_or_default(), target.len());
+        let samples = self.samples.as_deref().unwrap_or_default();
+        let start = target.len();
         target.extend_from_slice(&samples[(position - self.start) as usize..][..8 * mask.len()]);
         negate(&mut target[start..], mask.iter().map(|mask| mask ^ (0xff * u8::from(is_inverted))));
     }
@@ -62,7 +64,9 @@ impl Bits {
         let count = (position.clamp(self.start, self.end()) - self.start) as usize / 8;
         if 2 * count >= self.bytes.len() {
             self.bytes.drain(..count);
-            self.samples.iter_mut().for_each(|samples| drop(samples.drain(..8 * count)));
+            if let Some(samples) = &mut self.samples {
+                samples.drain(..8 * count);
+            }
             self.start += 8 * count as u64;
         }
     }
@@ -90,7 +94,9 @@ impl Bits {
     /// Appends as many bytes as `mask` has, each added to its byte of the mask. They must be held.
     #[inline(always)]
     pub fn copy_to(&self, target: &mut Vec<u8>, position: u64, is_inverted: bool, mask: &[u8]) {
-        let (bytes, shift, flip) = (self.bytes_from(position), position % 8, 0xff * u8::from(is_inverted));
+        let bytes = self.bytes_from(position);
+        let shift = position % 8;
+        let flip = 0xff * u8::from(is_inverted);
         let start = target.len();
         target.extend_from_slice(mask);
         let pairs = target[start..].iter_mut().zip(bytes);

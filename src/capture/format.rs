@@ -91,7 +91,8 @@ impl Format {
     /// # Errors
     /// The data does not fill its last frame.
     pub fn encode(&self, data: &[u8]) -> Result<Vec<u8>> {
-        let (frame, tail) = (self.codec.frame_data_len(), data.len() % self.codec.frame_data_len());
+        let frame = self.codec.frame_data_len();
+        let tail = data.len() % self.codec.frame_data_len();
         if tail != 0 {
             return Err(Error::PartialFrame { tail, frame });
         }
@@ -100,7 +101,8 @@ impl Format {
             return Ok(frames);
         }
         self.randomizer.apply(&mut frames, self.codec.frame_len());
-        let (whole_bytes, shift) = (self.marker.bits() as usize / 8, self.marker.bits() % 8);
+        let whole_bytes = self.marker.bits() as usize / 8;
+        let shift = self.marker.bits() % 8;
         let marker = (self.marker.pattern << (64 - self.marker.bits())).to_be_bytes();
         let mut sent = Vec::with_capacity(data.len() / frame * self.period().div_ceil(8) as usize);
         for frame in frames.chunks(self.codec.frame_len()) {

@@ -166,7 +166,7 @@ impl Frames {
             self.data.extend_from_slice(frame);
         } else {
             self.data.extend_from_slice(&frame[..codec.frame_data_len()]);
-            codec.to_data_order(&mut self.data[start..], codec.frame_data_len());
+            codec.framing.to_data_order(&mut self.data[start..], codec.frame_data_len());
         }
         start..self.data.len()
     }

@@ -52,7 +52,8 @@ pub struct HexParser {
 impl HexParser {
     /// For lines of up to so many bytes.
     pub fn new(longest: usize) -> Self {
-        let (text, bytes) = (TextDecoder::default(), Vec::new());
+        let text = TextDecoder::default();
+        let bytes = Vec::new();
         Self {
             longest,
             text,

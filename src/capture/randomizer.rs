@@ -40,7 +40,9 @@ impl Randomizer {
         if self != Self::None && frame_len > 0 {
             let sequence = self.sequence(frame_len.min(frames.len()));
             for frame in frames.chunks_mut(frame_len) {
-                frame.iter_mut().zip(&sequence).for_each(|(byte, mask)| *byte ^= mask);
+                for (byte, mask) in frame.iter_mut().zip(&sequence) {
+                    *byte ^= mask;
+                }
             }
         }
     }

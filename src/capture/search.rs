@@ -28,7 +28,8 @@ impl Search {
         let counts = |byte: usize, first_bit: usize| {
             let place =
                 |bits: u64| (u128::from(bits) << (128 - marker.bits()) >> first_bit).to_be_bytes()[byte];
-            let (pattern, mask) = (place(marker.pattern), place(u64::MAX));
+            let pattern = place(marker.pattern);
+            let mask = place(u64::MAX);
             [0, 4].map(|shift| {
                 core::array::from_fn(|nibble| {
                     ((nibble as u8 ^ pattern >> shift) & mask >> shift & 15).count_ones() as u8
@@ -68,7 +69,8 @@ impl Search {
             }
             start = next_byte;
             if start < end && !self.kernel.is_scalar() {
-                let (bytes, most) = (bits.bytes_from(start), (end - start).div_ceil(8) as usize);
+                let bytes = bits.bytes_from(start);
+                let most = (end - start).div_ceil(8) as usize;
                 start += 8 * dispatch!(self.kernel, |s| self.bytes_without(s, bytes, most)) as u64;
             }
         }
@@ -78,14 +80,18 @@ impl Search {
     /// So many leading bytes start no marker. It stops at about `most`, and short of the end.
     #[inline(always)]
     fn bytes_without<S: Simd>(&self, s: S, bytes: &[u8], most: usize) -> usize {
-        let (r, len, mut done) = (s.registers(), s.splat(self.marker.bits() as u8), 0);
+        let r = s.registers();
+        let len = s.splat(self.marker.bits() as u8);
+        let mut done = 0;
         while done < most && done + LANES + self.counts.len() <= bytes.len() {
             let mut least = len;
             for half in 0..2 {
                 let mut wrong = [s.zero(); 4];
                 for (offset, counts) in self.counts.iter().enumerate() {
-                    let (covered, counts) = (s.load_at(bytes, done + offset), &counts[4 * half..][..4]);
-                    let (low, high) = (covered & s.splat(15), covered.high_nibbles());
+                    let covered = s.load_at(bytes, done + offset);
+                    let counts = &counts[4 * half..][..4];
+                    let low = covered & s.splat(15);
+                    let high = covered.high_nibbles();
                     unroll!(i in 0..4 => {
                         let both = r.repeat(&counts[i][0]).shuffle(low).saturating_add(r.repeat(&counts[i][1]).shuffle(high));
                         wrong[i] = wrong[i].saturating_add(both);

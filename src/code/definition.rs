@@ -38,7 +38,7 @@ use crate::field::{ByteTable, Field, Gf};
 ///
 /// Two numbers alone, as in `255,223`, are `n` and `k`. A preset with only one of `n` and `k` keeps its
 /// parity count, less what is punctured.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Code {
     pub(super) field: Field,
     pub(super) data_len: usize,
@@ -188,7 +188,8 @@ pub fn false_accept_probabilities(
     size: usize,
 ) -> impl Iterator<Item = f64> {
     // In logarithms: the volumes are far outside the range of a float.
-    let (mut log_share, mut sum) = (-(parity_len as f64) * libm::log(size as f64), 0.0);
+    let mut log_share = -(parity_len as f64) * libm::log(size as f64);
+    let mut sum = 0.0;
     (0..=word_len).map(move |errors| {
         if errors > 0 {
             log_share += libm::log((word_len + 1 - errors) as f64 * (size - 1) as f64 / errors as f64);
@@ -217,12 +218,15 @@ impl CyclicBuilder {
             return Err(Error::DualBasisField { polynomial: field.polynomial() });
         }
 
-        let (gf, to_working) = (Gf::with_bits(field.bits()), field.to_working());
+        let gf = Gf::with_bits(field.bits());
+        let to_working = field.to_working();
         let root = gf.pow(to_working.apply(generator), root_step);
         let length = word_len + self.punctured;
         let powers: Vec<u8> = successors(Some(1), |&power| Some(gf.mul(power, root))).take(length).collect();
         if let Some(order) = (1..length).find(|&order| powers[order] == 1) {
-            return Err(Error::RootOrder { generator, root_step, order, length });
+            let suits = |&other: &u8| (1..length).all(|power| field.pow(other, root_step * power) != 1);
+            let suitable = (2..=units as u8).find(suits);
+            return Err(Error::RootOrder { generator, root_step, order, length, suitable });
         }
         let (points, multipliers) =
             if self.pad_after { self.padded_after(gf, &powers) } else { self.padded_before(gf, &powers) };
@@ -244,7 +248,9 @@ impl CyclicBuilder {
         // Each difference is the lower of two powers times 1 + β^d.
         let mut gaps = Vec::with_capacity(powers.len());
         gaps.push(1);
-        (1..powers.len()).for_each(|d| gaps.push(gf.mul(gaps[d - 1], 1 ^ powers[d])));
+        for d in 1..powers.len() {
+            gaps.push(gf.mul(gaps[d - 1], 1 ^ powers[d]));
+        }
         let multiplier = |e: usize| {
             let higher = powers.len() - 1 - e;
             let exponent = e * (self.first_root + higher) + e * e.saturating_sub(1) / 2;

@@ -68,7 +68,9 @@ impl ShardMatrix {
     /// With the weight w_i = v_i·Π(x_i + x_j), over the other data shards j, parity shard p is the
     /// sum of w_p / (w_j·(x_p + x_j)) times data shard j.
     fn multipliers(self, points: &[u8], data_shards: usize) -> Vec<u8> {
-        let (field, data, first_parity) = (Field::default(), &points[..data_shards], points[data_shards]);
+        let field = Field::default();
+        let data = &points[..data_shards];
+        let first_parity = points[data_shards];
         let multiplier = |(shard, &x): (usize, &u8)| {
             let weight = match self {
                 Self::Backblaze | Self::Zfec => return 1,

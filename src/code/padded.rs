@@ -46,7 +46,9 @@ pub struct Padded {
 impl Padded {
     /// The word must be longer than its parity, and no longer than the code.
     pub fn new(code: &Code, word: &[u8]) -> Self {
-        let (mut symbols, len, padding) = ([0; 256], code.word_len(), code.padding(word.len()));
+        let mut symbols = [0; 256];
+        let len = code.word_len();
+        let padding = code.padding(word.len());
         let (before, after) = word.split_at(padding.start);
         symbols[..before.len()].copy_from_slice(before);
         symbols[len - after.len()..len].copy_from_slice(after);
@@ -98,19 +100,23 @@ impl Code {
         erased.iter().map(shift).collect()
     }
 
-    /// Frames must be whole, but at depth 1 the last word may be shortened.
     pub(crate) fn check_length(&self, len: usize, depth: usize) -> Result<()> {
-        let (frame, parity) = (self.word_len() * depth, self.parity_len());
-        match len % frame {
-            0 => Ok(()),
-            tail if depth > 1 => Err(Error::PartialFrame { tail, frame }),
-            length if length <= parity => Err(Error::ShortWord { length, parity }),
-            _ => Ok(()),
-        }
+        check_batch_length(len, self.word_len(), self.parity_len(), depth)
     }
 
     pub(crate) fn check_words(&self, words: &[u8], depth: usize) -> Result<()> {
         self.check_length(words.len(), depth)?;
         self.field.check_symbols(words)
+    }
+}
+
+/// Frames must be whole, but at depth 1 the last word may be shortened. Lengths are in bytes.
+pub fn check_batch_length(len: usize, word: usize, parity: usize, depth: usize) -> Result<()> {
+    let frame = word * depth;
+    match len % frame {
+        0 => Ok(()),
+        tail if depth > 1 => Err(Error::PartialFrame { tail, frame }),
+        length if length <= parity => Err(Error::ShortWord { length, parity }),
+        _ => Ok(()),
     }
 }

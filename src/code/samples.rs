@@ -30,8 +30,9 @@ impl Set {
     /// Unlike a filter, this has no branch to mispredict.
     pub fn from_flags(candidates: impl Iterator<Item = (u8, bool)>) -> Self {
         let mut set = Self::EMPTY;
-        candidates
-            .for_each(|(member, is_in)| set.0[usize::from(member / 64)] |= u64::from(is_in) << (member % 64));
+        for (member, is_in) in candidates {
+            set.0[usize::from(member / 64)] |= u64::from(is_in) << (member % 64);
+        }
         set
     }
 
@@ -77,7 +78,9 @@ impl Set {
 impl FromIterator<u8> for Set {
     fn from_iter<I: IntoIterator<Item = u8>>(members: I) -> Self {
         let mut set = Self::EMPTY;
-        members.into_iter().for_each(|member| set.insert(member));
+        for member in members {
+            set.insert(member);
+        }
         set
     }
 }

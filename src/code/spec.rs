@@ -9,7 +9,7 @@ use core::str::FromStr;
 use super::cyclic::CyclicBuilder;
 use super::definition::Code;
 use super::matrices::ShardMatrix;
-use super::pairs::{Pairs, problem};
+use super::pairs::{Lengths, Pairs, check_degree, problem};
 use super::presets::{self, Preset, WIDE_PRESETS};
 use crate::error::{Error, Result};
 use crate::field::Field;
@@ -17,16 +17,13 @@ use crate::field::Field;
 impl Pairs {
     fn field(&mut self, default: Field) -> Result<Field> {
         let bits = self.number("m")?.map(u32::from);
-        match (bits, self.number("poly")?.map(Field::new).transpose()?) {
-            (Some(bits), Some(field)) if bits != field.bits() => {
-                let (polynomial, degree) = (field.polynomial(), field.bits());
-                Err(problem(
-                    &format!("poly={polynomial:#x}"),
-                    format!("has degree {degree}, but m is {bits}"),
-                ))
-            }
-            (_, Some(field)) => Ok(field),
-            (Some(bits), None) if bits != default.bits() => Field::with_bits(bits),
+        if let Some(polynomial) = self.number("poly")? {
+            let field = Field::new(polynomial)?;
+            check_degree(polynomial.into(), bits)?;
+            return Ok(field);
+        }
+        match bits {
+            Some(bits) if bits != default.bits() => Field::with_bits(bits),
             _ => Ok(default),
         }
     }
@@ -44,8 +41,7 @@ impl Pairs {
     }
 
     fn shards(&mut self, matrix: ShardMatrix) -> Result<Code> {
-        let word_len = self.count("n")?.ok_or_else(|| problem("n", "is missing"))?;
-        let data_len = self.count("k")?.ok_or_else(|| problem("k", "is missing"))?;
+        let Lengths { word: word_len, data: data_len } = self.lengths(None, 0)?;
         Error::check_range("the number of shards n", word_len, 2..=256)?;
         Error::check_range("the data length k", data_len, 1..=word_len - 1)?;
         match self.unused() {
@@ -60,28 +56,18 @@ impl Pairs {
         if self.has("multipliers") {
             return Err(problem("multipliers", "needs `points`"));
         }
-        let (lengths, punctured) =
-            ((self.count("n")?, self.count("k")?), self.count("punctured")?.unwrap_or(0));
-        let mut parity_len = base.word_len - base.data_len;
-        if parity_len > 0 && !matches!(lengths, (Some(_), Some(_))) {
+        let punctured = self.count("punctured")?.unwrap_or(0);
+        let mut preset = None;
+        if base.word_len > 0 && !(self.has("n") && self.has("k")) {
+            let parity_len = base.word_len - base.data_len;
             Error::check_range("the number of punctured symbols", punctured, 0..=parity_len - 1)?;
-            parity_len -= punctured;
+            preset = Some(Lengths { word: base.word_len - punctured, data: base.data_len });
         }
-        let (word_len, data_len) = match lengths {
-            (Some(n), Some(k)) => (n, k),
-            (None, _) if parity_len == 0 => return Err(problem("n", "is missing")),
-            (_, None) if parity_len == 0 => return Err(problem("k", "is missing")),
-            (Some(n), None) => {
-                Error::check_range("the preset's length n", n, parity_len + 1..=base.field.size() - 1)?;
-                (n, n - parity_len)
-            }
-            (None, Some(k)) => (k + parity_len, k),
-            (None, None) => (base.data_len + parity_len, base.data_len),
-        };
+        let lengths = self.lengths(preset, base.field.size() - 1)?;
         let field = self.field(base.field)?;
         let generator = self.count("generator")?.unwrap_or(base.generator.into());
         Error::check_range("the generator", generator, 2..=field.size() - 1)?;
-        Code::cyclic(word_len, data_len)
+        Code::cyclic(lengths.word, lengths.data)
             .field(field)
             .generator(generator as u8)
             .first_root(self.count("first-root")?.unwrap_or(base.first_root))
@@ -136,9 +122,17 @@ impl fmt::Display for Code {
         }
         for (key, symbols) in [("points", &self.points), ("multipliers", &self.multipliers)] {
             write!(f, ",{key}=")?;
-            symbols.iter().try_for_each(|symbol| write!(f, "{symbol:02x}"))?;
+            for symbol in symbols.iter() {
+                write!(f, "{symbol:02x}")?;
+            }
         }
         Ok(())
+    }
+}
+
+impl fmt::Debug for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Code({self})")
     }
 }
 

@@ -34,7 +34,8 @@ fn to_dual_basis(gf: &Gf, isomorphism: &ByteTable) -> Linear {
 impl Working {
     pub fn new(code: Code, kernel: Kernel) -> Self {
         let bits = code.field.bits();
-        let (gf, mut inward) = (Gf::with_bits(bits), code.field.to_working());
+        let gf = Gf::with_bits(bits);
+        let mut inward = code.field.to_working();
         let isomorphism = ByteTable(inward.table());
         let convert = |symbols: &[u8]| symbols.iter().map(|&symbol| isomorphism.at(symbol)).collect();
         let (points, multipliers): (Vec<u8>, Vec<u8>) = (convert(&code.points), convert(&code.multipliers));
@@ -51,7 +52,8 @@ impl Working {
             let from_dual_basis = to_dual_basis(gf, &isomorphism).inverse(bits);
             inward = Linear::from_fn(bits, |symbol| isomorphism.at(from_dual_basis.apply(symbol)));
         }
-        let (inward, outward) = (ByteTable(inward.table()), ByteTable(inward.inverse(bits).table()));
+        let outward = ByteTable(inward.inverse(bits).table());
+        let inward = ByteTable(inward.table());
         Self { code, ring: Ring { gf, kernel }, points, multipliers, checks, positions, inward, outward }
     }
 
@@ -94,7 +96,8 @@ impl Working {
         let (sources, targets): (Vec<_>, Vec<_>) =
             (sources.iter().map(weigh).collect(), targets.iter().map(weigh).collect());
         move |target, source| {
-            let ((to, numerator), (from, denominator)) = (targets[target], sources[source]);
+            let (to, numerator) = targets[target];
+            let (from, denominator) = sources[source];
             gf.div(numerator, gf.mul(denominator, to ^ from))
         }
     }
@@ -115,7 +118,8 @@ impl Working {
 
     /// What a word says about its polynomial, at the positions that are not erased.
     pub fn samples(&self, word: &[u8], erased: &Set) -> Samples {
-        let (gf, mut xs) = (self.ring.gf, self.points.clone());
+        let gf = self.ring.gf;
+        let mut xs = self.points.clone();
         let sample = |(&symbol, &multiplier): (&u8, &u8)| gf.div(self.inward.at(symbol), multiplier);
         let mut ys: Vec<u8> = word.iter().zip(&self.multipliers).map(sample).collect();
         for (removed, position) in erased.iter().enumerate() {

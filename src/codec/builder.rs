@@ -5,13 +5,14 @@ use core::str::FromStr;
 
 use super::calls::Codec;
 use super::escalate::{Decoders, JointStep, ListStep};
-use super::order::Order;
+use super::framing::Order;
+use super::options::Options;
 use crate::code::{Code, Working};
 use crate::error::{Error, Result};
-use crate::lanes::{Check, Encoder, Layout, Rules, TileDecoder};
+use crate::lanes::{Check, Encoder, Rules, TileDecoder};
 use crate::list::DEFAULT_BUDGET;
 use crate::simd::Kernel;
-use crate::soft::{Engine, Options};
+use crate::soft::{self, Engine};
 use crate::unique::{Algorithm, Choice};
 
 impl Codec {
@@ -53,18 +54,13 @@ impl FromStr for Codec {
 #[must_use]
 pub struct CodecBuilder {
     code: Code,
-    depth: usize,
-    order: Order,
-    radius: usize,
+    options: Options<u8>,
     budget: u64,
     new_lists: Option<NewLists>,
     new_joint: Option<NewJoint>,
-    soft: Options,
-    check: Option<Check>,
+    soft: soft::Options,
     frame_check: Option<Check>,
-    records_positions: bool,
     algorithm: Choice,
-    kernel: Kernel,
 }
 
 // Pointers, so that only the builder call that sets one links its code.
@@ -74,26 +70,22 @@ type NewJoint = fn(&Code, bool) -> JointStep;
 impl CodecBuilder {
     fn new(code: Code) -> Self {
         Self {
-            radius: code.unique_radius(),
+            options: Options::new(code.unique_radius()),
             code,
-            depth: 1,
-            order: Order::default(),
             budget: DEFAULT_BUDGET,
             new_lists: None,
             new_joint: None,
-            soft: Options::default(),
-            check: None,
+            soft: soft::Options::default(),
             frame_check: None,
-            records_positions: false,
             algorithm: Choice::default(),
-            kernel: Kernel::default(),
         }
     }
 
     /// Batches are frames of `depth` words, in which byte j belongs to word `j % depth`. So a frame
     /// is its data, in order, followed by its parity. The default is 1: words back to back.
-    pub fn interleave(self, depth: usize) -> Self {
-        Self { depth, ..self }
+    pub fn interleave(mut self, depth: usize) -> Self {
+        self.options.depth = depth;
+        self
     }
 
     /// The order of an interleaved frame's data, wherever it is apart from its frame: in
@@ -108,8 +100,9 @@ impl CodecBuilder {
     /// assert_eq!(codec.extract_data(&frame)?, b"abcXYZ");
     /// # Ok::<(), farsight::Error>(())
     /// ```
-    pub fn order(self, order: Order) -> Self {
-        Self { order, ..self }
+    pub fn order(mut self, order: Order) -> Self {
+        self.options.order = order;
+        self
     }
 
     /// The most errors to correct. The default is half the distance, (n - k) / 2.
@@ -119,9 +112,11 @@ impl CodecBuilder {
     /// With a larger one, a word that ordinary decoding fails becomes its one nearest codeword with
     /// 2·errors + erasures <= 2·radius. Other words cost no more than before, but garbage is accepted
     /// more often. See [`Code::false_accept_probability`] and [`confirm_with`](Self::confirm_with).
-    pub fn radius(self, radius: usize) -> Self {
+    pub fn radius(mut self, radius: usize) -> Self {
         let is_past_half = radius > self.code.unique_radius();
-        Self { radius, new_lists: is_past_half.then_some(ListStep::new), ..self }
+        self.new_lists = is_past_half.then_some(ListStep::new);
+        self.options.radius = radius;
+        self
     }
 
     /// The most that one word may cost past half the distance. The default is [`DEFAULT_BUDGET`] for a
@@ -129,7 +124,7 @@ impl CodecBuilder {
     ///
     /// A word whose erasures make the full radius cost more is tried at the largest that fits.
     pub fn budget(self, budget: u64) -> Self {
-        Self { budget, soft: Options { budget, ..self.soft }, ..self }
+        Self { budget, soft: soft::Options { budget, ..self.soft }, ..self }
     }
 
     /// Whether the failed words of an interleaved frame are decoded with the help of its other words,
@@ -160,7 +155,7 @@ impl CodecBuilder {
     /// The default is 0.999, except that a word that hard decoding accepts stays accepted unless another
     /// codeword is likelier, or its probability is below 0.01. A threshold that is set holds for all words.
     pub fn threshold(self, threshold: f64) -> Self {
-        Self { soft: Options { threshold, hard_threshold: threshold, ..self.soft }, ..self }
+        Self { soft: soft::Options { threshold, hard_threshold: threshold, ..self.soft }, ..self }
     }
 
     /// Accepts a codeword only if `check`, usually a CRC, is true of its data symbols.
@@ -183,8 +178,9 @@ impl CodecBuilder {
     /// assert_eq!(word[..4], [1, 2, 3, 250]);
     /// # Ok::<(), farsight::Error>(())
     /// ```
-    pub fn confirm_with(self, check: impl Fn(&[u8]) -> bool + Send + Sync + 'static) -> Self {
-        Self { check: Some(Check::new(check)), ..self }
+    pub fn confirm_with(mut self, check: impl Fn(&[u8]) -> bool + Send + Sync + 'static) -> Self {
+        self.options.check = Some(Check::new(check));
+        self
     }
 
     /// Accepts a frame of a batch only if all its words decode and `check`, usually a CRC, is true of
@@ -206,8 +202,9 @@ impl CodecBuilder {
     }
 
     /// Whether reports keep [the positions that changed](crate::Report::positions). Off by default.
-    pub fn record_positions(self, records_positions: bool) -> Self {
-        Self { records_positions, ..self }
+    pub fn record_positions(mut self, records_positions: bool) -> Self {
+        self.options.records_positions = records_positions;
+        self
     }
 
     /// The algorithm up to half the distance. The default is by far the fastest.
@@ -216,12 +213,13 @@ impl CodecBuilder {
     }
 
     /// Fixes the kernel. The default is the fastest.
-    pub fn kernel(self, kernel: Kernel) -> Self {
-        Self { kernel, ..self }
+    pub fn kernel(mut self, kernel: Kernel) -> Self {
+        self.options.kernel = kernel;
+        self
     }
 
     pub(crate) fn chosen_kernel(&self) -> Kernel {
-        self.kernel
+        self.options.kernel
     }
 
     /// Makes the codec.
@@ -230,15 +228,17 @@ impl CodecBuilder {
     /// The depth is 0, the threshold is not from 0 to below 1, the radius exceeds n - k, or it costs more
     /// than the budget: [`Error::OverBudget`] names the largest radius that fits.
     pub fn build(self) -> Result<Codec> {
-        Error::check_range("the interleave depth", self.depth, 1..=isize::MAX as usize / 256)?;
+        self.options.check_depth()?;
         self.soft.check_threshold()?;
-        let lists = self.new_lists.map(|new| new(&self.code, self.radius, self.budget)).transpose()?;
+        let lists =
+            self.new_lists.map(|new| new(&self.code, self.options.radius, self.budget)).transpose()?;
         Ok(self.assemble(lists))
     }
 
     fn assemble(self, lists: Option<ListStep>) -> Codec {
-        let layout = Layout { word_len: self.code.word_len(), depth: self.depth };
-        let mut check = self.check;
+        let framing = self.options.framing(self.code.word_len(), self.code.data_len());
+        let layout = framing.layout;
+        let mut check = self.options.check;
         let mut frame_check = self.frame_check;
         if let Some(of_frames) = frame_check.take_if(|_| layout.depth == 1) {
             check = Some(of_frames.and(check));
@@ -246,19 +246,18 @@ impl CodecBuilder {
         let has_check = check.is_some() || frame_check.is_some();
         let joint = self.new_joint.filter(|_| layout.depth > 1).map(|new| new(&self.code, has_check));
         let rules = Rules {
-            radius: self.radius.min(self.code.unique_radius()),
+            radius: self.options.radius.min(self.code.unique_radius()),
             algorithm: self.algorithm,
             check,
-            records_positions: self.records_positions,
+            records_positions: self.options.records_positions,
             serves_joint: joint.is_some(),
         };
-        let code = Working::new(self.code, self.kernel);
+        let code = Working::new(self.code, self.options.kernel);
         Codec {
-            layout,
-            order: self.order,
+            framing,
             encoder: Encoder::new(&code, layout),
             decoders: Decoders { unique: TileDecoder::new(code, layout, rules), joint, lists },
-            radius: self.radius,
+            radius: self.options.radius,
             frame_check,
             soft: Engine::new(self.soft),
         }
@@ -267,10 +266,6 @@ impl CodecBuilder {
 
 impl fmt::Debug for CodecBuilder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("CodecBuilder")
-            .field("code", &format_args!("{}", self.code))
-            .field("interleave", &self.depth)
-            .field("radius", &self.radius)
-            .finish_non_exhaustive()
+        self.options.describe(&self.code, f)
     }
 }

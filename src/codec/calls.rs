@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::escalate::Decoders;
-use super::order::Order;
+use super::framing::{Framing, Order};
 use super::report::Report;
 use crate::code::{Code, Set};
 use crate::error::{Error, Result};
@@ -37,8 +37,7 @@ use crate::unique::WordCodec;
 /// ```
 #[derive(Clone)]
 pub struct Codec {
-    pub(super) layout: Layout,
-    pub(super) order: Order,
+    pub(crate) framing: Framing,
     pub(super) encoder: Encoder,
     pub(super) decoders: Decoders,
     pub(super) radius: usize,
@@ -55,12 +54,12 @@ impl Codec {
 
     /// The interleave depth.
     pub fn interleave(&self) -> usize {
-        self.layout.depth
+        self.framing.layout.depth
     }
 
     /// The order of a frame's data.
     pub fn order(&self) -> Order {
-        self.order
+        self.framing.order
     }
 
     /// The most errors that are corrected.
@@ -80,16 +79,12 @@ impl Codec {
 
     /// The bytes in a frame: n times the interleave depth.
     pub fn frame_len(&self) -> usize {
-        self.layout.frame_len()
+        self.framing.frame_len()
     }
 
     /// The data bytes at the start of each frame: k times the interleave depth.
     pub fn frame_data_len(&self) -> usize {
-        self.code().data_len() * self.layout.depth
-    }
-
-    fn frame_parity_len(&self) -> usize {
-        self.frame_len() - self.frame_data_len()
+        self.framing.frame_data_len()
     }
 
     fn words(&self) -> &WordCodec {
@@ -99,18 +94,9 @@ impl Codec {
     /// The bytes that go through the lanes. Those after them are taken word by word: a shortened
     /// word, or a batch that is too small to pay for any setting up.
     fn lane_len(&self, words: &[u8]) -> usize {
-        let is_small = self.layout.depth == 1 && words.len() <= FEW_WORDS * self.layout.word_len;
+        let is_small =
+            self.framing.layout.depth == 1 && words.len() <= FEW_WORDS * self.framing.layout.word_len;
         if is_small { 0 } else { words.len() - words.len() % self.frame_len() }
-    }
-
-    /// Takes the data that starts each piece of `stride` bytes from the caller's order to the frame's.
-    pub(crate) fn to_frame_order(&self, pieces: &mut [u8], stride: usize) {
-        self.order.to_frames(pieces, stride, (self.code().data_len(), self.layout.depth));
-    }
-
-    /// Undoes [`to_frame_order`](Self::to_frame_order).
-    pub(crate) fn to_data_order(&self, pieces: &mut [u8], stride: usize) {
-        self.order.to_data(pieces, stride, (self.code().data_len(), self.layout.depth));
     }
 
     /// Allocates the words for `data`.
@@ -118,17 +104,8 @@ impl Codec {
     /// # Errors
     /// The data does not fill its last interleaved frame, or has a byte outside the field.
     pub fn encode_batch(&self, data: &[u8]) -> Result<Vec<u8>> {
-        let (frame, tail) = (self.frame_data_len(), data.len() % self.frame_data_len());
-        if tail != 0 && self.layout.depth > 1 {
-            return Err(Error::PartialFrame { tail, frame });
-        }
+        let mut words = self.framing.make_frames(data)?;
         self.code().field().check_symbols(data)?;
-        let mut words = Vec::with_capacity(data.len() + data.len().div_ceil(frame) * self.frame_parity_len());
-        for data in data.chunks(frame) {
-            words.extend_from_slice(data);
-            words.resize(words.len() + self.frame_parity_len(), 0);
-        }
-        self.to_frame_order(&mut words, self.frame_len());
         self.fill_parity(&mut words);
         Ok(words)
     }
@@ -139,13 +116,10 @@ impl Codec {
     /// The last frame is not whole, the last word is no longer than its parity, or a data byte is
     /// outside the field.
     pub fn encode_batch_in_place(&self, words: &mut [u8]) -> Result<()> {
-        self.code().check_length(words.len(), self.layout.depth)?;
-        if self.code().field().bits() < 8 {
-            for (index, frame) in words.chunks(self.frame_len()).enumerate() {
-                let checked =
-                    self.code().field().check_symbols(&frame[..frame.len() - self.frame_parity_len()]);
-                checked.map_err(|error| error.offset_by((index * self.frame_len()) as u64))?;
-            }
+        let field = self.code().field();
+        match field.bits() {
+            8 => self.framing.check_length(words)?,
+            _ => self.framing.check_data(words, |data| field.check_symbols(data))?,
         }
         self.fill_parity(words);
         Ok(())
@@ -153,11 +127,13 @@ impl Codec {
 
     fn fill_parity(&self, words: &mut [u8]) {
         let (frames, singles) = words.split_at_mut(self.lane_len(words));
-        singles.chunks_mut(self.layout.word_len).for_each(|word| self.words().encode(word));
+        for word in singles.chunks_mut(self.framing.layout.word_len) {
+            self.words().encode(word);
+        }
         if !frames.is_empty() {
-            let spread = self.layout.should_spread(frames.len(), 1);
+            let spread = self.framing.layout.should_spread(frames.len(), 1);
             parallel::map_with(
-                self.layout.tiles(frames, spread),
+                self.framing.layout.tiles(frames, spread),
                 spread,
                 Default::default,
                 |scratch, mut tile| {
@@ -232,17 +208,18 @@ impl Codec {
     }
 
     pub(super) fn decode_words(&self, words: &mut [u8], marks: Option<&[u8]>) -> Result<Report> {
-        self.code().check_words(words, self.layout.depth)?;
-        let (lane_len, word_len) = (self.lane_len(words), self.layout.word_len);
+        self.code().check_words(words, self.framing.layout.depth)?;
+        let lane_len = self.lane_len(words);
+        let word_len = self.framing.layout.word_len;
         let outcomes = Vec::with_capacity(words.len().div_ceil(word_len));
         let rules = &self.decoders.unique.rules;
         let changes = (rules.records_positions || rules.serves_joint).then(Vec::new);
-        let mut report = Report { outcomes, changes, depth: self.layout.depth, probabilities: None };
+        let mut report = Report { outcomes, changes, depth: self.framing.layout.depth, probabilities: None };
         let (frames, singles) = words.split_at_mut(lane_len);
         if !frames.is_empty() {
             let marks = marks.map(|marks| &marks[..lane_len]);
             self.decode_frames(frames, marks, &mut report)?;
-            self.decoders.escalate_failures(self.layout, frames, marks, &mut report)?;
+            self.decoders.escalate_failures(self.framing.layout, frames, marks, &mut report)?;
         }
         for (index, word) in singles.chunks_mut(word_len).enumerate() {
             let erased = marks.map_or(Set::EMPTY, |marks| {
@@ -265,14 +242,14 @@ impl Codec {
 
     fn decode_frames(&self, frames: &mut [u8], marks: Option<&[u8]>, report: &mut Report) -> Result<()> {
         let effort = if self.decoders.unique.rules.algorithm.is_berlekamp_massey() { 1 } else { 8 };
-        let spread = self.layout.should_spread(frames.len(), effort);
-        report.outcomes.resize(frames.len() / self.layout.word_len, Outcome::Clean);
+        let spread = self.framing.layout.should_spread(frames.len(), effort);
+        report.outcomes.resize(frames.len() / self.framing.layout.word_len, Outcome::Clean);
         if !spread && Layout::is_small(frames.len()) {
             // A receiver's single frame should not pay for lists of tiles and jobs.
             let job = Job {
                 decoder: &self.decoders.unique,
-                tile: self.layout.whole(frames),
-                erased: marks.map(|marks| self.layout.whole(marks)),
+                tile: self.framing.layout.whole(frames),
+                erased: marks.map(|marks| self.framing.layout.whole(marks)),
                 outcomes: &mut report.outcomes,
                 first_word: 0,
                 changes: Vec::new(),
@@ -283,9 +260,10 @@ impl Codec {
             }
             return Ok(());
         }
-        let mut mask_tiles = marks.into_iter().flat_map(|marks| self.layout.tiles(marks, spread));
-        let (mut unassigned, mut next_word) = (&mut report.outcomes[..], 0);
-        let jobs = self.layout.tiles(frames, spread).into_iter().map(|tile| {
+        let mut mask_tiles = marks.into_iter().flat_map(|marks| self.framing.layout.tiles(marks, spread));
+        let mut unassigned = &mut report.outcomes[..];
+        let mut next_word = 0;
+        let jobs = self.framing.layout.tiles(frames, spread).into_iter().map(|tile| {
             let outcomes = unassigned.split_off_mut(..tile.words()).unwrap_or_default();
             let first_word = next_word;
             next_word += outcomes.len();
@@ -313,21 +291,22 @@ impl Codec {
     /// # Errors
     /// As for [`decode_batch`](Self::decode_batch).
     pub fn find_damaged(&self, words: &[u8]) -> Result<Vec<usize>> {
-        self.code().check_words(words, self.layout.depth)?;
+        self.code().check_words(words, self.framing.layout.depth)?;
         let (frames, singles) = words.split_at(self.lane_len(words));
-        let spread = self.layout.should_spread(frames.len(), 1);
+        let spread = self.framing.layout.should_spread(frames.len(), 1);
         let found = parallel::map_with(
-            self.layout.tiles(frames, spread),
+            self.framing.layout.tiles(frames, spread),
             spread,
             Default::default,
             |scratch, tile| (tile.words(), self.decoders.unique.find_damaged(&tile, scratch)),
         );
-        let (mut damaged, mut first_word) = (Vec::new(), 0);
+        let mut damaged = Vec::new();
+        let mut first_word = 0;
         for (words, in_tile) in found {
             damaged.extend(in_tile.into_iter().map(|word| first_word + word));
             first_word += words;
         }
-        let singles = (first_word..).zip(singles.chunks(self.layout.word_len));
+        let singles = (first_word..).zip(singles.chunks(self.framing.layout.word_len));
         damaged.extend(singles.filter(|(_, word)| !self.words().is_codeword(word)).map(|(number, _)| number));
         Ok(damaged)
     }
@@ -337,15 +316,7 @@ impl Codec {
     /// # Errors
     /// The last frame is not whole, or the last word is no longer than its parity.
     pub fn extract_data(&self, words: &[u8]) -> Result<Vec<u8>> {
-        self.code().check_length(words.len(), self.layout.depth)?;
-        let mut data = Vec::with_capacity(
-            words.len() - words.len().div_ceil(self.frame_len()) * self.frame_parity_len(),
-        );
-        for frame in words.chunks(self.frame_len()) {
-            data.extend_from_slice(&frame[..frame.len() - self.frame_parity_len()]);
-        }
-        self.to_data_order(&mut data, self.frame_data_len());
-        Ok(data)
+        self.framing.extract_data(words)
     }
 }
 
@@ -353,7 +324,7 @@ impl fmt::Debug for Codec {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Codec")
             .field("code", &format_args!("{}", self.code()))
-            .field("interleave", &self.layout.depth)
+            .field("interleave", &self.framing.layout.depth)
             .field("radius", &self.radius)
             .field("kernel", &self.kernel())
             .finish_non_exhaustive()

@@ -41,7 +41,7 @@ impl Codec {
             {
                 data.clear();
                 data.extend_from_slice(&frame[..self.frame_data_len()]);
-                self.to_data_order(data, self.frame_data_len());
+                self.framing.to_data_order(data, self.frame_data_len());
                 if has_failure(outcomes)
                     || self.frame_check.as_ref().is_some_and(|check| !check.accepts(data))
                 {

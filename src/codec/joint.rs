@@ -48,7 +48,8 @@ struct Frame<'a, F> {
 
 impl Joint {
     pub fn new(code: &Code, has_check: bool) -> Self {
-        let (risk, parity) = (if has_check { RISK_WITH_CHECK } else { RISK }, code.parity_len());
+        let risk = if has_check { RISK_WITH_CHECK } else { RISK };
+        let parity = code.parity_len();
         let is_safe = |erasures: &usize| {
             code.false_accept_probabilities(*erasures).nth((parity - erasures) / 2) <= Some(risk)
         };
@@ -102,11 +103,13 @@ impl<F: Fn(&[u8], &Correction) -> bool> Frame<'_, F> {
     /// Goes round again for the neighbours of each word that is recovered.
     fn forecast_all(&mut self, most_erasures: usize) {
         let depth = self.members.len();
-        let (mut pending, mut is_pending) = (Vec::from_iter((0..depth).rev()), vec![true; depth]);
+        let mut pending = Vec::from_iter((0..depth).rev());
+        let mut is_pending = vec![true; depth];
         while let Some(word) = pending.pop() {
             is_pending[word] = false;
             let Member::Failed { erased, .. } = self.members[word] else { continue };
-            let (suspects, room) = (self.suspects(word, &erased), most_erasures.saturating_sub(erased.len()));
+            let suspects = self.suspects(word, &erased);
+            let room = most_erasures.saturating_sub(erased.len());
             // Counts that leave an even number of checks, and at last all suspects.
             let first = 2 - (self.codec.code.parity_len() + erased.len()) % 2;
             let mut counts = (first..=room)
@@ -127,7 +130,8 @@ impl<F: Fn(&[u8], &Correction) -> bool> Frame<'_, F> {
 
     /// The positions of a word that its neighbours' errors point to, the likeliest first.
     fn suspects(&self, word: usize, erased: &Set) -> Vec<u8> {
-        let (depth, len) = (self.members.len() as isize, self.codec.code.word_len());
+        let depth = self.members.len() as isize;
+        let len = self.codec.code.word_len();
         let mut scores = vec![0; len];
         for side in [-1, 1] {
             // Past the first or the last word, the frame goes on at another position.
@@ -157,7 +161,9 @@ impl<F: Fn(&[u8], &Correction) -> bool> Frame<'_, F> {
 
     /// Returns whether a word was recovered.
     fn share_positions(&mut self, limits: Joint) -> bool {
-        let (code, mut failed, mut sequences) = (&self.codec.code, Vec::new(), Vec::new());
+        let code = &self.codec.code;
+        let mut failed = Vec::new();
+        let mut sequences = Vec::new();
         for (word, member) in self.members.iter().enumerate() {
             if let (Member::Failed { erased, .. }, Some(syndromes)) = (member, &self.syndromes[word])
                 && erased.len() < limits.most_shared

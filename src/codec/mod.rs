@@ -4,12 +4,16 @@ mod builder;
 mod calls;
 mod confirm;
 mod escalate;
+mod framing;
 mod joint;
-mod order;
+mod options;
 mod report;
 mod soft;
 
 pub use builder::CodecBuilder;
 pub use calls::Codec;
-pub use order::Order;
+pub(crate) use framing::Framing;
+pub use framing::Order;
+pub(crate) use options::Options;
 pub use report::Report;
+pub(crate) use report::outcome_queries;

@@ -15,7 +15,7 @@ use crate::unique::WordCodec;
 const TILE_SYMBOLS: usize = 32 << 10;
 /// Words that are decoded together. Their results wait in memory until all are done.
 const WAVE: usize = 4096;
-/// A hard decode needs no verdict if noise passes for it so much more rarely than the threshold allows.
+/// A hard decode needs no soft decoding if noise passes for it so much more rarely than the threshold allows.
 const MARGIN: f64 = 1e-7;
 
 /// Where a word's symbols are.
@@ -32,7 +32,7 @@ impl Place {
     }
 }
 
-struct Verdict {
+struct SoftResult {
     /// The codeword if it is accepted, and else the hard decisions.
     word: Vec<u8>,
     changes: Option<Vec<(u8, u8)>>,
@@ -71,7 +71,7 @@ impl Codec {
     pub fn decode_soft<S: Sample>(&self, samples: &[S], words: &mut [u8]) -> Result<Report> {
         let bits = self.code().field().bits() as usize;
         Error::check_length("the list of samples", samples.len(), words.len().saturating_mul(bits))?;
-        self.code().check_length(words.len(), self.layout.depth)?;
+        self.code().check_length(words.len(), self.framing.layout.depth)?;
         check_samples(samples)?;
         let tiles = Vec::from_iter(words.chunks_mut(TILE_SYMBOLS).zip(samples.chunks(TILE_SYMBOLS * bits)));
         parallel::try_map(tiles, true, |(symbols, samples)| decide(self.kernel(), samples, bits, symbols))?;
@@ -91,13 +91,13 @@ impl Codec {
     }
 
     fn place(&self, word: usize, buffer_len: usize) -> Place {
-        let start = self.layout.start(word);
-        let len = if self.layout.depth == 1 {
-            self.layout.word_len.min(buffer_len - start)
+        let start = self.framing.layout.start(word);
+        let len = if self.framing.layout.depth == 1 {
+            self.framing.layout.word_len.min(buffer_len - start)
         } else {
-            self.layout.word_len
+            self.framing.layout.word_len
         };
-        Place { start, stride: self.layout.depth, len }
+        Place { start, stride: self.framing.layout.depth, len }
     }
 
     fn decode_decided(
@@ -113,31 +113,30 @@ impl Codec {
             // No signal at all is a blank word too.
             let place = self.place(word, words.len());
             let is_blank = || place.offsets().all(|offset| words[offset] == words[place.start]);
-            let (outcome, changed) = (report.outcomes[word], report.outcomes[word].changed_symbols());
-            // Joint decoding has evidence from other words, which a verdict on one would not see.
+            let outcome = report.outcomes[word];
+            let changed = report.outcomes[word].changed_symbols();
+            // Joint decoding has evidence from other words, which soft decoding of one would not see.
             let is_joint = self.decoders.joint.is_some() && changed > self.radius;
             !outcome.is_decoded() || changed >= safe_counts && !is_joint || is_blank()
         };
         let doubtful = Vec::from_iter((0..report.outcomes.len()).filter(is_doubtful));
-        report
-            .changes
-            .iter_mut()
-            .for_each(|changes| changes.retain(|change| doubtful.binary_search(&change.0).is_err()));
+        if let Some(changes) = &mut report.changes {
+            changes.retain(|change| doubtful.binary_search(&change.0).is_err());
+        }
         let mut probabilities = Vec::with_capacity(doubtful.len());
         for wave in doubtful.chunks(WAVE) {
-            let verdicts = parallel::try_map_with(wave.to_vec(), true, Scratch::default, |scratch, word| {
+            let results = parallel::try_map_with(wave.to_vec(), true, Scratch::default, |scratch, word| {
                 let place = self.place(word, words.len());
                 let decoded = report.outcomes[word]
                     .is_decoded()
                     .then(|| Vec::from_iter(place.offsets().map(|offset| words[offset])));
                 self.judge(&gather(place), decoded, scratch)
             })?;
-            for (&word, verdict) in wave.iter().zip(verdicts) {
-                let Verdict { word: symbols, changes, probability } = verdict?;
-                self.place(word, words.len())
-                    .offsets()
-                    .zip(symbols)
-                    .for_each(|(offset, symbol)| words[offset] = symbol);
+            for (&word, result) in wave.iter().zip(results) {
+                let SoftResult { word: symbols, changes, probability } = result?;
+                for (offset, symbol) in self.place(word, words.len()).offsets().zip(symbols) {
+                    words[offset] = symbol;
+                }
                 probabilities.push((word, probability.to_bits()));
                 report.outcomes[word] = match changes.as_ref().map(Vec::len) {
                     None => Outcome::Failed,
@@ -155,10 +154,10 @@ impl Codec {
     }
 
     /// For one word, which hard decoding may have `decoded` already.
-    fn judge(&self, samples: &[f32], decoded: Option<Vec<u8>>, scratch: &mut Scratch) -> Result<Verdict> {
-        let (options, beliefs) =
-            (self.soft.options, Beliefs::from_samples(samples, self.code().field().bits() as usize));
-        let shortened = (beliefs.hard.len() < self.layout.word_len)
+    fn judge(&self, samples: &[f32], decoded: Option<Vec<u8>>, scratch: &mut Scratch) -> Result<SoftResult> {
+        let options = self.soft.options;
+        let beliefs = Beliefs::from_samples(samples, self.code().field().bits() as usize);
+        let shortened = (beliefs.hard.len() < self.framing.layout.word_len)
             .then(|| self.code().shortened(beliefs.hard.len()))
             .transpose()?;
         let shortened =
@@ -171,7 +170,9 @@ impl Codec {
             options.threshold,
             self.decoders.unique.rules.check.as_ref(),
         );
-        decoded.iter().for_each(|codeword| pool.keep_word(codeword));
+        if let Some(codeword) = &decoded {
+            pool.keep_word(codeword);
+        }
         engine.decode(codec, &mut pool, true, scratch);
         let probability = if pool.found.is_empty() { 0.0 } else { pool.probability(0) };
         let threshold = |best: &Found| {
@@ -179,6 +180,6 @@ impl Codec {
         };
         let best = pool.found.first().filter(|best| probability >= threshold(best));
         let word = best.map_or_else(|| beliefs.hard.clone(), |best| pool.codeword(best));
-        Ok(Verdict { word, changes: best.map(|best| best.changes.clone()), probability })
+        Ok(SoftResult { word, changes: best.map(|best| best.changes.clone()), probability })
     }
 }

@@ -19,7 +19,8 @@ impl Linear {
 
     /// The image of every byte.
     pub fn table(self) -> [u8; 256] {
-        let ([low, high], mut table) = (self.nibbles(), [0; 256]);
+        let [low, high] = self.nibbles();
+        let mut table = [0; 256];
         for (block, high) in table.as_chunks_mut::<16>().0.iter_mut().zip(high) {
             *block = low.map(|low| low ^ high);
         }

@@ -34,6 +34,11 @@ pub struct Field {
     polynomial: u16,
 }
 
+fn least_factor(polynomial: u16) -> Option<u16> {
+    let mut lower_degrees = 2..2 << (arithmetic::degree(polynomial) / 2);
+    lower_degrees.find(|&factor| arithmetic::remainder(polynomial, factor) == 0)
+}
+
 impl Field {
     pub(crate) const CCSDS: Self = Self { polynomial: 0x187 };
     pub(crate) const DATA_MATRIX: Self = Self { polynomial: 0x12d };
@@ -46,11 +51,9 @@ impl Field {
         if !(0x4..=0x1ff).contains(&polynomial) {
             return Err(Error::PolynomialDegree { polynomial });
         }
-        let mut lower_degrees = 2..2 << (arithmetic::degree(polynomial) / 2);
-        match lower_degrees.find(|&factor| arithmetic::remainder(polynomial, factor) == 0) {
-            Some(factor) => Err(Error::ReduciblePolynomial { polynomial, factor }),
-            None => Ok(Self { polynomial }),
-        }
+        let Some(factor) = least_factor(polynomial) else { return Ok(Self { polynomial }) };
+        let with_top_bit = Some(polynomial | 0x100).filter(|&whole| least_factor(whole).is_none());
+        Err(Error::ReduciblePolynomial { polynomial, factor, with_top_bit })
     }
 
     /// The field with the usual polynomial: 0x7, 0xb, 0x13, 0x25, 0x43, 0x89 or 0x11d.

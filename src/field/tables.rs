@@ -6,9 +6,7 @@ use core::hint::select_unpredictable;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::maps::Maps;
-#[cfg(simd)]
-use super::maps::Nibbles;
+use super::maps::{Maps, Nibbles};
 
 /// Bytes in a vector, on every kernel. Narrower CPUs use several registers.
 pub const LANES: usize = 64;
@@ -22,7 +20,8 @@ impl Row {
     pub const ZERO: Self = Self([0; LANES]);
     /// Each lane holds its own number.
     pub const NUMBERS: Self = {
-        let (mut row, mut lane) = (Self::ZERO, 0);
+        let mut row = Self::ZERO;
+        let mut lane = 0;
         while lane < LANES {
             row.0[lane] = lane as u8;
             lane += 1;
@@ -86,7 +85,8 @@ pub struct Gf {
     exp: [u8; 1024],
     /// 1/x by x, with 1/0 = 0.
     pub inverses: ByteTable,
-    /// Multiplication by c, by c. Always 256 maps, so that a byte cannot be out of range.
+    /// Multiplication by c, by c. Always 256 maps, so that a byte cannot be out of range. Those past
+    /// the field's size belong to larger fields.
     pub scalings: Maps,
     /// One map: from c to a solution y of y² + y = c, if there is one.
     pub quadratic_root: Maps,
@@ -111,6 +111,13 @@ pub struct FftConstants {
 }
 
 include!(concat!(env!("OUT_DIR"), "/tables.rs"));
+
+const fn scalings_from(start: usize) -> Maps {
+    Maps {
+        matrices: Cow::Borrowed(MATRICES.split_at(start).1.split_at(256).0),
+        nibbles: Cow::Borrowed(NIBBLES.split_at(start).1.split_at(256).0),
+    }
+}
 
 pub fn fft_constants() -> &'static FftConstants {
     &FFT

@@ -47,7 +47,8 @@ impl Approximation<'_> {
 
     /// `series` begins at the first of the `terms`.
     fn basis(&self, series: &[&[u8]], slack: &[usize], terms: Range<usize>, only_least: bool) -> Basis {
-        let (columns, half) = (self.orders.len(), terms.len() / 2);
+        let columns = self.orders.len();
+        let half = terms.len() / 2;
         let cut = |from: usize, to: usize| {
             Vec::from_iter(
                 series.iter().map(|row| &row[row.len().min(from * columns)..row.len().min(to * columns)]),
@@ -68,7 +69,8 @@ impl Approximation<'_> {
     }
 
     fn iterate(&self, series: &[&[u8]], slack: &[usize], terms: Range<usize>, only_least: bool) -> Basis {
-        let (columns, stride) = (self.orders.len(), series.len());
+        let columns = self.orders.len();
+        let stride = series.len();
         let entries = (terms.len() * columns).next_multiple_of(LANES);
         let start = |(index, (series, &slack)): (usize, (&&[u8], &usize))| {
             let mut cells = vec![Row::ZERO; (entries + stride).div_ceil(LANES)];

@@ -76,7 +76,8 @@ fn random_member(ring: Ring, rng: &mut SmallRng, rows: &[Poly]) -> Poly {
 
 impl Interpolator<'_> {
     fn generate(&mut self, size: Size, generators: [&[Poly]; 2]) {
-        let (order, mut rows) = (Order::new(self.presolved.problem, 1), vec![Poly::ZERO; 2]);
+        let order = Order::new(self.presolved.problem, 1);
+        let mut rows = vec![Poly::ZERO; 2];
         for generator in generators {
             self.presolved.ring.add_generator(&mut rows, &order.flatten(generator), usize::MAX);
         }
@@ -89,7 +90,8 @@ impl Interpolator<'_> {
             return known;
         }
         let halves = size.halves().map(|half| self.build(half));
-        let (ring, [a, b]) = (self.presolved.ring, halves.map(|half| &self.modules[half].1));
+        let ring = self.presolved.ring;
+        let [a, b] = halves.map(|half| &self.modules[half].1);
         // One product for each leading power of Y. Each batch shares a factor, and is one matrix product.
         let mut rows = products(ring, (a, a.len()), (&b[0], b.len()));
         rows.extend(products(ring, (&b[1..], b.len()), (&a[a.len() - 1], a.len())));
@@ -110,7 +112,8 @@ impl Interpolator<'_> {
 
 /// Trifonov's Interpolate.
 pub fn solve(presolved: &Presolved<'_>) -> Bivariate {
-    let (ring, problem) = (presolved.ring, presolved.problem);
+    let ring = presolved.ring;
+    let problem = presolved.problem;
     let size = Size { multiplicity: problem.points[0].multiplicity, y_degree: problem.list_size };
     let (first_kind, second_kind): (Vec<Pole>, Vec<Pole>) =
         problem.poles.iter().partition(|pole| pole.multiplicity == size.multiplicity);
@@ -118,7 +121,8 @@ pub fn solve(presolved: &Presolved<'_>) -> Bivariate {
     let counts = [problem.points.len() + first_kind.len(), second_kind.len()];
     let mut work = Interpolator { presolved, counts, modules: Vec::new(), rng: SmallRng::seed_from_u64(0) };
 
-    let ((received, modulus), poles) = (through_points(presolved), vanishing(&first_kind));
+    let (received, modulus) = through_points(presolved);
+    let poles = vanishing(&first_kind);
     let line = [ring.divide(&ring.product(&poles, &received), &modulus).1, poles];
     work.generate(Size::LINE, [&[modulus], &line]);
     work.generate(Size::LIFT, [&[Poly::one()], &[Poly::ZERO, vanishing(&second_kind)]]);

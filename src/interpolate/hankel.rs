@@ -33,7 +33,9 @@ impl Combination {
 }
 
 pub fn solve(presolved: &Presolved<'_>) -> Bivariate {
-    let (ring, key, stride) = (presolved.ring, KeyEquations::new(presolved), presolved.slack.len());
+    let ring = presolved.ring;
+    let key = KeyEquations::new(presolved);
+    let stride = presolved.slack.len();
     let terms = key.modulus(0).len() - 1;
     let rows = terms * key.multiplicity;
     let mut filed: Vec<Option<Combination>> = vec![None; rows];
@@ -44,15 +46,16 @@ pub fn solve(presolved: &Presolved<'_>) -> Bivariate {
             current.coefficients = Poly::one().shifted(j);
             current.discrepancies = key.syndromes(&presolved.factors[j], j, terms + presolved.slack[j]);
         }
-        let (discrepancies, mut met) = (&mut current.discrepancies, 0);
+        let discrepancies = &mut current.discrepancies;
+        let mut met = 0;
         loop {
             let Some(zeros) = first_nonzero(&discrepancies[met..rows - current.row]) else {
                 return deinterleave(&current.coefficients, stride);
             };
             met += zeros;
             let Some(earlier) = &filed[current.row + met] else { break };
-            let (factor, len) =
-                (ring.gf.div(discrepancies[met], earlier.discrepancies[0]), discrepancies.len());
+            let factor = ring.gf.div(discrepancies[met], earlier.discrepancies[0]);
+            let len = discrepancies.len();
             ring.add_scaled(&mut discrepancies[met..], &earlier.discrepancies[..len - met], factor);
             current.coefficients.add_scaled(ring, &earlier.coefficients, factor, 0);
         }

@@ -27,7 +27,8 @@ pub fn through_points(presolved: &Presolved<'_>) -> (Poly, Poly) {
 
 impl KeyEquations {
     pub fn new(presolved: &Presolved<'_>) -> Self {
-        let (ring, multiplicity) = (presolved.ring, presolved.problem.points[0].multiplicity);
+        let ring = presolved.ring;
+        let multiplicity = presolved.problem.points[0].multiplicity;
         let (received, vanishing) = through_points(presolved);
         let vanishing_powers = ring.powers(&vanishing, multiplicity);
         let mut received_powers = vec![Poly::one()];

@@ -69,7 +69,8 @@ struct Basis {
 
 impl Basis {
     fn new(presolved: &Presolved<'_>) -> Self {
-        let (ring, points) = (presolved.ring, &presolved.problem.points);
+        let ring = presolved.ring;
+        let points = &presolved.problem.points;
         let derivative = |factor: &Poly, order: usize| {
             let values = ring.evaluate(&factor.hasse_derivative(order));
             spread(points, |point| values.at(point.x))
@@ -77,7 +78,8 @@ impl Basis {
         let derivatives = |factor: &Poly| {
             (0..factor.len().min(points[0].multiplicity)).map(|a| derivative(factor, a)).collect()
         };
-        let (ys, mut y_powers) = (spread(points, |point| point.y), vec![spread(points, |_| 1)]);
+        let ys = spread(points, |point| point.y);
+        let mut y_powers = vec![spread(points, |_| 1)];
         for exponent in 0..presolved.problem.list_size {
             y_powers.push(multiply_lanes(ring, &y_powers[exponent], &ys));
         }
@@ -142,7 +144,9 @@ impl Log {
     /// Chooses and records the step that meets the condition in one lane of a column, if any misses it.
     #[inline(never)]
     fn decide(&mut self, gf: &Gf, column: &[Row], lane: usize, x: u8) {
-        let (mut pivot, mut most_slack, lane) = (0, 0, lane % LANES);
+        let mut pivot = 0;
+        let mut most_slack = 0;
+        let lane = lane % LANES;
         for (j, (cell, &slack)) in column.iter().zip(&self.slack).enumerate() {
             let slack = if cell.0[lane] == 0 { 0 } else { slack };
             pivot = core::hint::select_unpredictable(slack > most_slack, j, pivot);
@@ -171,16 +175,19 @@ impl Log {
         xs: &[Row],
         Discrepancies { columns, cells }: &mut Discrepancies,
     ) {
-        let (scalings, height) = (s.scalings(gf), self.slack.len());
+        let scalings = s.scalings(gf);
+        let height = self.slack.len();
         let mut prepared = vec![(Zeroable::zeroed(), false); columns.len()];
         for ((stored, is_lowest), column) in prepared.iter_mut().zip(&*columns) {
             p.factor(s.load(&xs[column.points.start / LANES])).store(stored);
             *is_lowest = column.order_in_x == 0;
         }
-        let (mut maps, mut done) = (vec![scalings[0]; height], 0);
+        let mut maps = vec![scalings[0]; height];
+        let mut done = 0;
         for (first, column) in columns.iter().enumerate() {
-            let (prepared, cells, mut points) =
-                (&prepared[first..], &mut cells[first * height..], column.points.clone());
+            let prepared = &prepared[first..];
+            let cells = &mut cells[first * height..];
+            let mut points = column.points.clone();
             loop {
                 if let Some(&pivot) = self.pivots.get(done) {
                     for (map, &multiple) in maps.iter_mut().zip(&self.multiples[done * height..][..height]) {
@@ -200,7 +207,8 @@ impl Log {
     /// step changes only the pivot's share in it; after undoing all, the shares are the cofactors.
     #[inline(always)]
     fn unwind<S: Simd>(&mut self, s: S, gf: &'static Gf, most_slack: usize) -> Bivariate {
-        let (scalings, height) = (s.scalings(gf), self.slack.len());
+        let scalings = s.scalings(gf);
+        let height = self.slack.len();
         let least = (0..height).max_by_key(|&j| self.slack[j]).unwrap_or(0);
         let last_slack = self.slack[least];
         // A vector of zeros before each share lets an unaligned load multiply it by x.
@@ -229,9 +237,11 @@ impl Log {
 }
 
 pub fn solve(presolved: &Presolved<'_>) -> Bivariate {
-    let (ring, points, conditions) =
-        (presolved.ring, &presolved.problem.points, presolved.problem.conditions());
-    let (basis, xs) = (Basis::new(presolved), spread(points, |point| point.x));
+    let ring = presolved.ring;
+    let points = &presolved.problem.points;
+    let conditions = presolved.problem.conditions();
+    let basis = Basis::new(presolved);
+    let xs = spread(points, |point| point.x);
     let counts: Vec<usize> = (0..points[0].multiplicity)
         .map(|order| points.partition_point(|point| point.multiplicity > order))
         .collect();

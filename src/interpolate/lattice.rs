@@ -22,7 +22,9 @@ const DIRECT_DROP: usize = 48;
 /// Row i < m is G^(m-i)·(Y - R)^i. Row i >= m is Y^i, less its expansion in the powers of Y - R
 /// below m. Reducing that expansion modulo the rows before keeps the degrees from growing with i.
 fn known_basis(presolved: &Presolved<'_>) -> Vec<Bivariate> {
-    let (ring, key, factors) = (presolved.ring, KeyEquations::new(presolved), &presolved.factors);
+    let ring = presolved.ring;
+    let key = KeyEquations::new(presolved);
+    let factors = &presolved.factors;
     let add_power = |row: &mut Bivariate, exponent: usize, multiple: &Poly| {
         let multiple = ring.product(multiple, &factors[exponent]);
         for j in (0..=exponent).filter(|&j| binomial_is_odd(exponent, j)) {
@@ -145,7 +147,8 @@ impl Reducer {
 
     fn mulders_storjohann(&self, mut rows: Vec<Top>, drop: usize) -> Steps {
         let mut matrix: Vec<Top> = (0..self.stride).map(|j| Top::whole(Poly::one().shifted(j))).collect();
-        let (mut leading_with, mut dropped) = (vec![None; self.stride], 0);
+        let mut leading_with = vec![None; self.stride];
+        let mut dropped = 0;
         for mut high in 0..self.stride {
             loop {
                 let low = leading_with[(rows[high].end() - 1) % self.stride].get_or_insert(high);
@@ -156,7 +159,8 @@ impl Reducer {
                     core::mem::swap(low, &mut high);
                 }
                 let [row, pivot] = rows.get_disjoint_mut([high, *low]).expect("two rows");
-                let (end, shift) = (row.end(), row.end() - pivot.end());
+                let end = row.end();
+                let shift = row.end() - pivot.end();
                 let factor =
                     self.ring.gf.div(row.terms[row.terms.len() - 1], pivot.terms[pivot.terms.len() - 1]);
                 row.add_scaled(self.ring, pivot, factor, shift);

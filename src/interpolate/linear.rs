@@ -13,7 +13,8 @@ use crate::poly::{Poly, binomial_is_odd, first_nonzero};
 
 /// The Hasse derivatives of factor_j·Y^j: by point, then by order in Y, then by order in x.
 fn derivatives(presolved: &Presolved<'_>, j: usize) -> Vec<u8> {
-    let (ring, points) = (presolved.ring, &presolved.problem.points);
+    let ring = presolved.ring;
+    let points = &presolved.problem.points;
     let in_x: Vec<_> = (0..points[0].multiplicity)
         .map(|a| ring.evaluate(&presolved.factors[j].hasse_derivative(a)))
         .collect();
@@ -43,7 +44,8 @@ fn multiply_by_x(presolved: &Presolved<'_>, row: &mut [u8]) {
 }
 
 pub fn solve(presolved: &Presolved<'_>) -> Bivariate {
-    let (ring, conditions) = (presolved.ring, presolved.problem.conditions());
+    let ring = presolved.ring;
+    let conditions = presolved.problem.conditions();
     let mut next_rows: Vec<_> = (0..presolved.slack.len()).map(|j| derivatives(presolved, j)).collect();
     // Each from its first non-zero column on, and filed under that column.
     let mut pivots: Vec<Vec<u8>> = vec![Vec::new(); conditions];

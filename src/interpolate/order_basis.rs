@@ -38,13 +38,15 @@ fn windows(key: &KeyEquations, longest: usize) -> Vec<Window> {
 }
 
 pub fn solve(presolved: &Presolved<'_>) -> Bivariate {
-    let (key, longest) = (KeyEquations::new(presolved), presolved.most_slack());
+    let key = KeyEquations::new(presolved);
+    let longest = presolved.most_slack();
     let windows = windows(&key, longest);
     let orders = Vec::from_iter(windows.iter().map(|window| longest - 1 + window.len));
     let len = orders.iter().copied().max().unwrap_or(0) * windows.len();
 
     let series_of = |(j, &slack): (usize, &usize)| {
-        let (mut series, delay) = (vec![0; len], longest - slack);
+        let mut series = vec![0; len];
+        let delay = longest - slack;
         let syndromes = key.syndromes(&presolved.factors[j], j, key.modulus(0).len() + slack);
         for (column, (window, &order)) in windows.iter().zip(&orders).enumerate() {
             for term in delay..order {

@@ -42,7 +42,8 @@ impl Presolved<'_> {
 
 /// Entry e is the product of (x - root)^(e - delay) over the `(root, delay)` with a delay below e.
 pub fn delayed_powers(ring: Ring, roots: &[(u8, usize)], highest: usize) -> Vec<Poly> {
-    let (mut powers, mut step) = (vec![Poly::one()], Poly::one());
+    let mut powers = vec![Poly::one()];
+    let mut step = Poly::one();
     for exponent in 0..highest {
         let joining: Vec<u8> = roots.iter().filter(|root| root.1 == exponent).map(|root| root.0).collect();
         if !joining.is_empty() {

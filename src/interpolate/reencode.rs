@@ -23,7 +23,9 @@ impl Translation {
     /// that shares its x with another, which would not stay a plain point.
     pub fn chosen(problem: &Problem, dimension: usize) -> impl Iterator<Item = &Point> {
         let mut points_at = [0u16; 256];
-        problem.points.iter().for_each(|point| points_at[usize::from(point.x)] += 1);
+        for point in &problem.points {
+            points_at[usize::from(point.x)] += 1;
+        }
         problem.points.iter().filter(move |point| points_at[usize::from(point.x)] == 1).take(dimension)
     }
 
@@ -32,7 +34,9 @@ impl Translation {
         let (xs, ys): (Vec<u8>, Vec<u8>) = Self::chosen(&problem, dimension).map(|p| (p.x, p.y)).unzip();
         let (shift, vanishing) = ring.interpolate(&xs, &ys);
         let codeword = ring.evaluate(&shift);
-        problem.points.iter_mut().for_each(|point| point.y ^= codeword.at(point.x));
+        for point in &mut problem.points {
+            point.y ^= codeword.at(point.x);
+        }
         Self { problem, shift, vanishing }
     }
 }
@@ -53,7 +57,9 @@ impl Reencoded {
         let divisors = ring.evaluate(&vanishing);
         let (removed, mut points): (Vec<Point>, Vec<Point>) =
             problem.points.iter().partition(|point| divisors.at(point.x) == 0);
-        points.iter_mut().for_each(|point| point.y = ring.gf.div(point.y, divisors.at(point.x)));
+        for point in points.iter_mut() {
+            point.y = ring.gf.div(point.y, divisors.at(point.x));
+        }
         let pole =
             |p: &Point| Pole { x: p.x, multiplicity: problem.list_size.saturating_sub(p.multiplicity) };
         let problem = Problem {

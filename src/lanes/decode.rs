@@ -161,10 +161,14 @@ impl Job<'_> {
         let mut journal_start = 0;
         for slab in self.tile.slabs() {
             if !self.decoder.rules.algorithm.is_berlekamp_massey() {
-                slab.words().for_each(|word| self.decode_word(word));
+                for word in slab.words() {
+                    self.decode_word(word);
+                }
             } else if slab.lanes <= FEW_WORDS {
                 let words = scratch.few.load(self.decoder.kernel(), &self.tile, slab);
-                slab.words().zip(words).for_each(|(word, symbols)| self.decode_copy(word, symbols));
+                for (word, symbols) in slab.words().zip(words) {
+                    self.decode_copy(word, symbols);
+                }
             } else {
                 let scratch = scratch.groups.get_or_insert_default();
                 self.decode_slab(slab, scratch);
@@ -198,7 +202,8 @@ impl Job<'_> {
     /// The journal has only these words, which are whole frames.
     fn read_journal(&mut self, journal: &mut Journal, words: Range<usize>) {
         // Where a tile is part of a frame, another tile may have the failed word.
-        let (outcomes, is_part) = (&*self.outcomes, matches!(self.tile.storage, Storage::Columns(_)));
+        let outcomes = &*self.outcomes;
+        let is_part = matches!(self.tile.storage, Storage::Columns(_));
         if self.keeps_journal() && (is_part || has_failure(&outcomes[words.clone()])) {
             let depth = self.tile.layout.depth;
             let is_wanted = Vec::from_iter(
@@ -218,8 +223,9 @@ impl Job<'_> {
     }
 
     fn decode_slab(&mut self, slab: Slab, scratch: &mut GroupScratch) {
-        let (kernel, n, parity) =
-            (self.decoder.kernel(), self.decoder.code().word_len(), self.decoder.code().parity_len());
+        let kernel = self.decoder.kernel();
+        let n = self.decoder.code().word_len();
+        let parity = self.decoder.code().parity_len();
         scratch.symbols.load(kernel, &self.tile, slab, n);
         if let Some(erased) = &self.erased {
             scratch.marks.load(kernel, erased, slab, n);
@@ -241,7 +247,9 @@ impl Job<'_> {
                 );
                 for lane in lanes_of(hopeless) {
                     self.outcomes[slab.word(group, lane)] = Outcome::Failed;
-                    flags.iter_mut().for_each(|row| row.0[lane] = 0);
+                    for row in flags.iter_mut() {
+                        row.0[lane] = 0;
+                    }
                 }
                 damaged &= !hopeless;
             }
@@ -250,7 +258,9 @@ impl Job<'_> {
                 scratch.fresh.lanes = damaged;
                 self.decode_group(&mut scratch.fresh, &mut scratch.work, &mut scratch.journal);
             } else {
-                lanes_of(damaged).for_each(|lane| self.enqueue(lane, slab.word(group, lane), scratch));
+                for lane in lanes_of(damaged) {
+                    self.enqueue(lane, slab.word(group, lane), scratch);
+                }
             }
         }
     }
@@ -262,7 +272,9 @@ impl Job<'_> {
             waiting.rows.resize(fresh.rows.len(), Row::ZERO);
         }
         let free = waiting.lanes.trailing_ones() as usize % LANES;
-        waiting.rows.iter_mut().zip(&fresh.rows).for_each(|(to, from)| to.0[free] = from.0[lane % LANES]);
+        for (to, from) in waiting.rows.iter_mut().zip(&fresh.rows) {
+            to.0[free] = from.0[lane % LANES];
+        }
         waiting.words[free] = word;
         waiting.lanes |= 1 << free;
         if waiting.lanes == u64::MAX {
@@ -273,7 +285,9 @@ impl Job<'_> {
     fn decode_waiting(&mut self, GroupScratch { waiting, work, journal, .. }: &mut GroupScratch) {
         // A group takes time in the square of the parity count, and a single word in proportion to it.
         if waiting.lanes.count_ones() as usize <= FEW_WORDS / 2 + self.decoder.code().parity_len() / 8 {
-            lanes_of(waiting.lanes).for_each(|lane| self.decode_word(waiting.words[lane]));
+            for lane in lanes_of(waiting.lanes) {
+                self.decode_word(waiting.words[lane]);
+            }
         } else {
             self.decode_group(waiting, work, journal);
         }
@@ -296,7 +310,8 @@ impl Job<'_> {
         for lane in lanes_of(group.lanes & !found.decoded) {
             self.outcomes[group.words[lane]] = Outcome::Failed;
         }
-        let (decoded, outcomes) = (group.lanes & found.decoded, &mut *self.outcomes);
+        let decoded = group.lanes & found.decoded;
+        let outcomes = &mut *self.outcomes;
         self.tile.add_slots(&group.words, decoded, found.slots);
         for lane in lanes_of(decoded) {
             outcomes[group.words[lane]] = Outcome::Corrected { symbols: found.changed.0[lane] };
@@ -317,7 +332,8 @@ impl Job<'_> {
     }
 
     fn decode_copy(&mut self, word: usize, symbols: &[u8]) {
-        let (TileDecoder { words, rules, .. }, erased) = (self.decoder, self.erased.as_ref());
+        let TileDecoder { words, rules, .. } = self.decoder;
+        let erased = self.erased.as_ref();
         let mut syndromes = [Row::ZERO; 4];
         words.write_syndromes(symbols, &mut syndromes);
         if erased.is_none() && words.are_zero(&syndromes) {

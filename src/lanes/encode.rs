@@ -35,8 +35,11 @@ pub struct Scratch {
 
 impl Build<(&Working, Layout)> for Tables {
     fn build(&(code, layout): &(&Working, Layout)) -> Self {
-        let (scalings, outward) = (&code.scalings(|product| product), code.as_map(&code.outward));
-        let (ring, k, parity) = (code.ring, code.data_len(), code.parity_len());
+        let scalings = &code.scalings(|product| product);
+        let outward = code.as_map(&code.outward);
+        let ring = code.ring;
+        let k = code.data_len();
+        let parity = code.parity_len();
         let saved = direct_products(parity, k).saturating_sub(direct_products(parity, parity));
         let Some(sums) = FftSums::if_faster(code, scalings, k, layout.stride(), saved) else {
             let positions: Vec<usize> = (0..code.word_len()).collect();
@@ -44,7 +47,8 @@ impl Build<(&Working, Layout)> for Tables {
             return Self { sums: None, matrix: Matrix::new(scalings, parity, k, entry), outward };
         };
         // A polynomial that vanishes at all parity points but one picks that one symbol out of the syndromes.
-        let (points, checks) = (&code.points[k..], &code.checks[k..]);
+        let points = &code.points[k..];
+        let checks = &code.checks[k..];
         let vanishing = ring.vanishing(points);
         let picker = |(&x, &check): (&u8, &u8)| {
             let (others, _) = ring.divide(&vanishing, &Poly::new([x, 1].into()));
@@ -68,16 +72,19 @@ impl Encoder {
     }
 
     pub fn encode(&self, codec: &WordCodec, tile: &mut Tile<&mut [u8]>, scratch: &mut Scratch) {
-        let (kernel, k, parity_len) =
-            (codec.code.ring.kernel, codec.code.data_len(), codec.code.parity_len());
+        let kernel = codec.code.ring.kernel;
+        let k = codec.code.data_len();
+        let parity_len = codec.code.parity_len();
         let stride = tile.layout.stride();
         for slab in tile.slabs() {
             if slab.lanes <= FEW_WORDS {
-                slab.words().for_each(|word| encode_word(codec, tile, word));
+                for word in slab.words() {
+                    encode_word(codec, tile, word);
+                }
                 continue;
             }
-            let (Scratch { transposed, sums, parity }, tables) =
-                (&mut *scratch, self.0.get(&(&codec.code, tile.layout)));
+            let Scratch { transposed, sums, parity } = &mut *scratch;
+            let tables = self.0.get(&(&codec.code, tile.layout));
             parity.resize(parity_len, Row::ZERO);
             transposed.load(kernel, tile, slab, k);
             for group in 0..slab.groups {
@@ -104,8 +111,10 @@ impl Encoder {
 }
 
 fn encode_word(codec: &WordCodec, tile: &mut Tile<&mut [u8]>, word: usize) {
-    let (mut old, mut new) = ([0; 256], [0; 256]);
-    let (old, new) = (tile.read(word, &mut old), tile.read(word, &mut new));
+    let mut old = [0; 256];
+    let mut new = [0; 256];
+    let old = tile.read(word, &mut old);
+    let new = tile.read(word, &mut new);
     codec.encode(new);
     tile.add(
         word,

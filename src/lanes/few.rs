@@ -19,12 +19,15 @@ impl Few {
         tile: &Tile<B>,
         slab: Slab,
     ) -> impl Iterator<Item = &'a [u8]> + use<'a, B> {
-        let (word_len, depth) = (tile.layout.word_len, tile.layout.depth);
+        let word_len = tile.layout.word_len;
+        let depth = tile.layout.depth;
         self.0.resize(slab.words().len(), [0; 256]);
         match &tile.storage {
             Storage::Frames(bytes) if (2..=BLOCK).contains(&depth) => {
                 let frames = bytes.as_ref()[tile.layout.start(slab.first)..].chunks(tile.layout.frame_len());
-                frames.zip(self.0.chunks_mut(depth)).for_each(|(frame, words)| split(kernel, frame, words));
+                for (frame, words) in frames.zip(self.0.chunks_mut(depth)) {
+                    split(kernel, frame, words);
+                }
             }
             _ => slab.words().zip(&mut self.0).for_each(|(word, copy)| _ = tile.read(word, copy)),
         }
@@ -42,14 +45,17 @@ fn split(kernel: Kernel, frame: &[u8], words: &mut [[u8; 256]]) {
         dispatch!(kernel, |s| split_vectors(s, (&frame[first..], depth), done, words));
     }
     for (position, symbols) in (done..).zip(frame[done * depth..].chunks_exact(depth)) {
-        words.iter_mut().zip(symbols).for_each(|(word, &symbol)| word[position % 256] = symbol);
+        for (word, &symbol) in words.iter_mut().zip(symbols) {
+            word[position % 256] = symbol;
+        }
     }
 }
 
 #[inline(always)]
 fn split_vectors<S: Simd>(s: S, (frame, depth): (&[u8], usize), positions: usize, words: &mut [[u8; 256]]) {
     for start in (0..positions).step_by(LANES) {
-        let (start, mut rows) = (start.min(positions - LANES), [Row::ZERO; HALF]);
+        let start = start.min(positions - LANES);
+        let mut rows = [Row::ZERO; HALF];
         for part in s.parts() {
             let vectors = load_columns(s, &frame[start * depth..], depth, part);
             unroll!(i in 0..8 => { s.registers().store_part(vectors[i], &mut rows[i], part); });

@@ -20,7 +20,8 @@ pub fn decode<'a>(
     radius: usize,
     work: &'a mut Workspace,
 ) -> Corrections<'a> {
-    let (ring, parity) = (code.ring, syndromes.len());
+    let ring = code.ring;
+    let parity = syndromes.len();
     work.locator.resize((parity + 2).next_multiple_of(COSET), Row::ZERO);
     work.roots.resize(parity + 2, Row::ZERO);
     let erasures = tables.packer.erased_points(ring.kernel, erased, &tables.points, &mut work.roots);

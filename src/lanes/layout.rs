@@ -62,7 +62,8 @@ impl Layout {
     /// Cuts whole frames into tiles of consecutive words.
     pub fn tiles<B: Part>(self, frames: B, spread: bool) -> Vec<Tile<B>> {
         let wanted = if spread { frames.as_ref().len() / (4 * parallel::threads()) } else { usize::MAX };
-        let (wanted, frame_len) = (wanted.clamp(1, TILE_BYTES), self.frame_len());
+        let wanted = wanted.clamp(1, TILE_BYTES);
+        let frame_len = self.frame_len();
         if !spread || self.depth < 2 * LANES || frame_len <= wanted {
             let slab_frames = if self.depth < DEEP { LANES } else { 1 };
             let tile_len = (wanted / frame_len).max(1).next_multiple_of(slab_frames) * frame_len;
@@ -123,7 +124,9 @@ impl<B: AsRef<[u8]>> Tile<B> {
     }
 
     pub fn slabs(&self) -> impl Iterator<Item = Slab> + use<B> {
-        let (words, depth, mut first) = (self.words(), self.layout.depth, 0);
+        let words = self.words();
+        let depth = self.layout.depth;
+        let mut first = 0;
         core::iter::from_fn(move || {
             let left = words.checked_sub(first).filter(|&left| left > 0)?;
             // A lane takes a frame, unless there are so few that a frame's own words fill more lanes.
@@ -163,8 +166,11 @@ impl Tile<&mut [u8]> {
     pub fn add(&mut self, word: usize, changes: impl Iterator<Item = (u8, u8)>) {
         match &mut self.storage {
             Storage::Frames(bytes) => {
-                let (bytes, depth) = (&mut bytes[self.layout.start(word)..], self.layout.depth);
-                changes.for_each(|(position, difference)| bytes[usize::from(position) * depth] ^= difference);
+                let bytes = &mut bytes[self.layout.start(word)..];
+                let depth = self.layout.depth;
+                for (position, difference) in changes {
+                    bytes[usize::from(position) * depth] ^= difference;
+                }
             }
             Storage::Columns(rows) => {
                 changes.for_each(|(position, difference)| rows[usize::from(position)][word] ^= difference)
@@ -193,7 +199,8 @@ impl Tile<&mut [u8]> {
         lanes: u64,
         slots: &'a [Slot],
     ) -> &'a [Slot] {
-        let ((run, rest), layout) = (slots.split_at(RUN), self.layout);
+        let (run, rest) = slots.split_at(RUN);
+        let layout = self.layout;
         let changes = |lane: usize| (0..RUN).map(move |slot| run[slot].change(lane));
         match &mut self.storage {
             Storage::Frames(bytes) if layout.depth == 1 => {

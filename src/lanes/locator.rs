@@ -20,7 +20,8 @@ use crate::simd::{Factor, Mask, Products, Registers, Simd, Stored, Vector, dispa
 /// locator is a window that slides down one place at each step, which multiplies it by z.
 #[inline(always)]
 pub fn sections<S: Simd, P: Products<S>>(factors: &mut Vec<Row>, parity: usize) -> [&mut [Stored<S, P>]; 3] {
-    let (long, short) = (2 * parity + 2, parity + 1);
+    let long = 2 * parity + 2;
+    let short = parity + 1;
     factors.resize((2 * long + short) * (size_of::<Stored<S, P>>() / LANES), Row::ZERO);
     let (syndromes, rest) = bytemuck::cast_slice_mut(factors).split_at_mut(long);
     let (locator, earlier) = rest.split_at_mut(short);
@@ -54,7 +55,8 @@ fn multiply_out<S: Simd, P: Products<S>>(s: S, outer: P, points: &[Row], product
     product.fill(Row::ZERO);
     s.splat(1).store(&mut product[0].0);
     for (degree, point) in points.iter().enumerate() {
-        let (x, mut lower) = (outer.factor(s.load(point)), s.splat(1));
+        let x = outer.factor(s.load(point));
+        let mut lower = s.splat(1);
         for term in &mut product[1..degree + 2] {
             let old = s.load(term);
             (old + p.scale(lower, x)).store(&mut term.0);
@@ -74,15 +76,18 @@ fn update<S: Simd, P: Products<S>, const SAVES: bool>(
     earlier: &mut [Stored<S, P>],
     syndromes: &[Stored<S, P>],
 ) -> S::Vector {
-    let (r, mut multiples, mut sums) = (s.registers(), Zeroable::zeroed(), Row::ZERO);
+    let r = s.registers();
+    let mut multiples = Zeroable::zeroed();
+    let mut sums = Row::ZERO;
     multiple.store(&mut multiples);
     let saved = is_saved.select(s.zero(), s.splat(u8::MAX)).to_row();
     for part in s.parts() {
-        let (multiple, mut sum) = (Factor::load_part(s, &multiples, part), s.zero());
+        let multiple = Factor::load_part(s, &multiples, part);
+        let mut sum = s.zero();
         let is_saved = r.load_part(&saved.0, part).equals(s.zero());
         for ((current, earlier), syndrome) in locator.iter_mut().zip(&mut *earlier).zip(syndromes) {
-            let (old, shifted) =
-                (P::Factor::load_part(s, current, part), Factor::load_part(s, earlier, part));
+            let old = P::Factor::load_part(s, current, part);
+            let shifted = Factor::load_part(s, earlier, part);
             let new = p.factor(old.value() + p.mul(multiple, shifted));
             new.store_part(s, current, part);
             if SAVES {
@@ -105,7 +110,9 @@ fn run<S: Simd, P: Products<S>>(
     work: &mut Workspace,
 ) -> Locators {
     let p = outer.inner();
-    let (parity, zero, one) = (plain.len(), p.factor(s.zero()), p.factor(s.splat(1)));
+    let parity = plain.len();
+    let zero = p.factor(s.zero());
+    let one = p.factor(s.splat(1));
     let limit = (erasures.most + radius).min((parity + erasures.most) / 2);
     let [syndromes, locator, earlier] = sections::<S, P>(&mut work.factors, parity);
     zero.store(&mut syndromes[0]);
@@ -128,7 +135,9 @@ fn run<S: Simd, P: Products<S>>(
         term.store(earlier);
     }
 
-    let (erased, mut errors, mut longest) = (s.load(&erasures.counts), s.zero(), erasures.most);
+    let erased = s.load(&erasures.counts);
+    let mut errors = s.zero();
+    let mut longest = erasures.most;
     let mut last_miss = s.splat(1);
     let mut discrepancy = dot(s, p, &locator[..=longest], &syndromes[window..]);
     for step in erasures.fewest..parity {
@@ -151,10 +160,13 @@ fn run<S: Simd, P: Products<S>>(
         last_miss = grows.select(discrepancy, last_miss);
 
         let is_saved = grows | is_waiting;
-        let (earlier, syndromes) = (&mut earlier[window..][..=longest], &syndromes[window..][..=longest]);
+        let earlier = &mut earlier[window..][..=longest];
+        let syndromes = &syndromes[window..][..=longest];
         // The constant term is always 1.
         Factor::select(is_saved, one, zero).store(&mut earlier[0]);
-        let (step, locator, earlier) = ((multiple, is_saved), &mut locator[1..=longest], &mut earlier[1..]);
+        let step = (multiple, is_saved);
+        let locator = &mut locator[1..=longest];
+        let earlier = &mut earlier[1..];
         // In most odd steps no locator grows.
         let sum = match is_saved.bits() {
             0 => update::<S, _, false>(s, p, step, locator, earlier, &syndromes[1..]),

@@ -24,12 +24,12 @@ pub enum Outcome {
     },
     /// Two or more codewords are equally near. The word is unchanged.
     Ambiguous,
-    /// No acceptable codeword is within the radius. The word is unchanged.
+    /// No acceptable codeword was found. The word is unchanged.
     Failed,
 }
 
 impl Outcome {
-    /// Whether the word is a codeword within the radius now.
+    /// Whether the word is a codeword now.
     pub fn is_decoded(self) -> bool {
         matches!(self, Self::Clean | Self::Corrected { .. } | Self::Recovered { .. })
     }

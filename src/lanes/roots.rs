@@ -13,9 +13,11 @@ use crate::simd::{Factor, Mask, Products, Registers, Simd, Vector, dispatch, dis
 const FFT_PRODUCTS: usize = 700;
 
 pub fn find(code: &Working, tables: &Tables, locators: &Locators, work: &mut Workspace) {
-    let (Ring { gf, kernel }, longest) = (code.ring, locators.longest);
+    let Ring { gf, kernel } = code.ring;
+    let longest = locators.longest;
     if locators.only_erasures || longest <= 2 {
-        let (locator, roots) = (&work.locator, &mut work.roots);
+        let locator = &work.locator;
+        let roots = &mut work.roots;
         return dispatch_products!(kernel, gf, |s, p| {
             if !locators.only_erasures {
                 solve_quadratic(s, p, gf, locator, roots);
@@ -61,7 +63,8 @@ fn solve_quadratic<S: Simd, P: Products<S>>(
     let sum = p.factor(s.load(&locator[1]));
     let constant = p.scale(s.load(&locator[2]), p.reciprocal(p.mul(sum, sum)));
     let y = p.factor(s.map(constant, &s.maps(&gf.quadratic_root)[0]));
-    let (is_solved, second) = ((p.mul(y, y) + y.value()).equals(constant), p.mul(sum, y));
+    let is_solved = (p.mul(y, y) + y.value()).equals(constant);
+    let second = p.mul(sum, y);
     is_solved.select(second + sum.value(), s.zero()).store(&mut points[0].0);
     is_solved.select(second, s.zero()).store(&mut points[1].0);
 }
@@ -85,7 +88,8 @@ fn flag_by_horner<S: Simd>(
     candidates: &[[u8; 8]],
     flags: &mut [Row],
 ) {
-    let (scalings, (leading, lower)) = (s.scalings(gf), locator.split_last().expect("a locator has terms"));
+    let scalings = s.scalings(gf);
+    let (leading, lower) = locator.split_last().expect("a locator has terms");
     for (zs, row) in candidates.iter().zip(flags) {
         for part in s.parts() {
             let mut values = [s.registers().load_part(&leading.0, part); 8];

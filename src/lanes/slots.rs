@@ -36,7 +36,8 @@ pub fn flag_erasures(
 ) -> u64 {
     dispatch!(kernel, |s| {
         let (counts, flags) = out.split_last_mut().expect("a row for the counts");
-        let (mut count, mut all) = (s.zero(), s.splat(1));
+        let mut count = s.zero();
+        let mut all = s.splat(1);
         for (first, row) in (0..len).step_by(8).zip(flags) {
             let mut bits = s.zero();
             for position in (first..len.min(first + 8)).rev() {
@@ -124,13 +125,18 @@ impl Packer {
     pub fn pack(&self, kernel: Kernel, flags: &[Row], table: &ByteTable, slots: &mut [Row]) {
         let trees = flags.as_chunks().0;
         dispatch!(kernel, |s| {
-            let (bit_number, row_start) = (s.maps(&self.0)[0], s.maps(&self.0)[1]);
-            let (mut queue, mut start, mut bits) = (Queue::new(s, trees), s.zero(), s.zero());
+            let bit_number = s.maps(&self.0)[0];
+            let row_start = s.maps(&self.0)[1];
+            let mut queue = Queue::new(s, trees);
+            let mut start = s.zero();
+            let mut bits = s.zero();
             for slot in slots.iter_mut() {
                 let row = bits.equals(s.zero()).select(lowest_bit(s, queue.rows[0]), s.zero());
-                let (stays, next) = (row.equals(s.zero()), queue.starts[0] | s.map(row, &row_start));
+                let stays = row.equals(s.zero());
+                let next = queue.starts[0] | s.map(row, &row_start);
                 let by = [next.has_bit(s.splat(8)), next.has_bit(s.splat(16)), next.has_bit(s.splat(32))];
-                let (mut fresh, mut tree_start) = (s.zero(), queue.starts[0]);
+                let mut fresh = s.zero();
+                let mut tree_start = queue.starts[0];
                 for tree in trees {
                     fresh = tree_start.equals(s.zero()).select(fetch(s, tree, &by), fresh);
                     tree_start = tree_start.wrapping_sub(s.splat(8 * TREE as u8));

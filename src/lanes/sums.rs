@@ -31,7 +31,8 @@ impl FftSums {
         if code.ring.gf.bits != 8 {
             return None;
         }
-        let (mut cosets, mut checks) = (Vec::new(), Vec::new());
+        let mut cosets = Vec::new();
+        let mut checks = Vec::new();
         for (coset, elements) in fft_constants().elements.0.as_chunks::<COSET>().0.iter().enumerate() {
             let found = elements.map(|x| code.position_of(x).filter(|&position| position < positions));
             if found.iter().any(Option::is_some) {
@@ -55,7 +56,8 @@ impl FftSums {
         sums.fill(Row::ZERO);
         let (lowest, higher) = sums.as_chunks_mut().0.split_first_mut().expect("at least 16 sums");
         // The lowest sums stay in registers if there is room.
-        let (r, mut kept) = (s.registers(), [s.zero(); COSET]);
+        let r = s.registers();
+        let mut kept = [s.zero(); COSET];
         for ((coset, sources), weights) in
             self.cosets.iter().zip(s.maps(&self.weights).as_chunks::<COSET>().0)
         {
@@ -93,7 +95,9 @@ pub enum Syndromes {
 impl Syndromes {
     pub fn new(code: &Working, stride: usize) -> Self {
         let scalings = &code.scalings(|product| product);
-        let (gf, n, parity) = (code.ring.gf, code.word_len(), code.parity_len());
+        let gf = code.ring.gf;
+        let n = code.word_len();
+        let parity = code.parity_len();
         FftSums::if_faster(code, scalings, n, stride, direct_products(parity, n))
             .map(Self::Fft)
             .unwrap_or_else(|| {

@@ -21,7 +21,8 @@ pub struct Tables {
 
 impl Tables {
     pub fn new(code: &Working) -> Self {
-        let (gf, zero) = (code.ring.gf, ByteTable::ZERO);
+        let gf = code.ring.gf;
+        let zero = ByteTable::ZERO;
         let mut tables = Self {
             points: zero,
             inverse_points: zero,

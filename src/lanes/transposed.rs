@@ -22,8 +22,9 @@ pub struct Transposed {
 impl Transposed {
     /// Takes the first `positions` symbols of a slab's words.
     pub fn load(&mut self, kernel: Kernel, tile: &Tile<impl AsRef<[u8]>>, slab: Slab, positions: usize) {
-        let (Layout { word_len, depth }, frame_len, stride) =
-            (tile.layout, tile.layout.frame_len(), tile.layout.stride());
+        let Layout { word_len, depth } = tile.layout;
+        let frame_len = tile.layout.frame_len();
+        let stride = tile.layout.stride();
         self.rows.resize((word_len * stride).max(BLOCK), Row::ZERO);
         let rows = self.rows.iter_mut().step_by(stride).take(positions);
         let bytes = match &tile.storage {
@@ -35,7 +36,8 @@ impl Transposed {
         if slab.groups < depth {
             return copy_rows(kernel, slab.lanes, |p| &bytes[p * depth..], rows);
         }
-        let (mut frames, needed) = (bytes, (LANES - 1) * frame_len + frame_len.max(BLOCK));
+        let mut frames = bytes;
+        let needed = (LANES - 1) * frame_len + frame_len.max(BLOCK);
         if bytes.len() < needed {
             self.padded.clear();
             self.padded.reserve(needed);
@@ -50,7 +52,8 @@ impl Transposed {
 
     /// Writes the symbols from position `from` on into a slab's words.
     pub fn store(&self, kernel: Kernel, tile: &mut Tile<&mut [u8]>, slab: Slab, from: usize) {
-        let (Layout { word_len, depth }, frame_len) = (tile.layout, tile.layout.frame_len());
+        let Layout { word_len, depth } = tile.layout;
+        let frame_len = tile.layout.frame_len();
         let rows = self.rows.iter().step_by(tile.layout.stride()).take(word_len).skip(from);
         let write = |(target, row): (&mut [u8], &Row)| match target[..slab.lanes].first_chunk_mut() {
             Some(whole) => *whole = row.0,
@@ -123,9 +126,13 @@ fn transpose_out<S: Simd>(s: S, rows: &[Row], frames: &mut [u8], frame_len: usiz
                 .zip(&blocks)
                 .map(|(frame, row)| (frame, &row.0[BLOCK * quarter..]));
             if frame_len < BLOCK {
-                pairs.for_each(|(frame, block)| frame.copy_from_slice(&block[..frame_len]));
+                for (frame, block) in pairs {
+                    frame.copy_from_slice(&block[..frame_len]);
+                }
             } else {
-                pairs.for_each(|(frame, block)| frame[start..][..BLOCK].copy_from_slice(&block[..BLOCK]));
+                for (frame, block) in pairs {
+                    frame[start..][..BLOCK].copy_from_slice(&block[..BLOCK]);
+                }
             }
         }
     }

@@ -1,4 +1,4 @@
-//! Forney's formula in every slot, and the verdict on every lane.
+//! Forney's formula in every slot, and whether each lane has decoded.
 //!
 //! A lane is decoded if each slot up to its locator's length holds a root that belongs to a
 //! position. The roots are distinct, and the locator generates all the syndromes, so the result is
@@ -18,7 +18,8 @@ pub fn forney<'a>(
     locators: &Locators,
     work: &'a mut Workspace,
 ) -> Corrections<'a> {
-    let (ring, pairs) = (code.ring, locators.longest.div_ceil(2));
+    let ring = code.ring;
+    let pairs = locators.longest.div_ceil(2);
     work.terms.resize(3 * pairs, Row::ZERO);
     work.slots.resize(2 * pairs, Slot { positions: Row::ZERO, differences: Row::ZERO });
     let (valid, changed) = dispatch_products!(ring.kernel, ring.gf, |s, p| {
@@ -66,7 +67,8 @@ fn quotients<S: Simd, P: Products<S>>(
     roots: &[Row; 2],
 ) -> [[S::Vector; 2]; 2] {
     let (leading, lower) = terms.split_last().expect("a slot has a locator");
-    let (p, zs) = (outer.inner(), [outer.factor(s.load(&roots[0])), outer.factor(s.load(&roots[1]))]);
+    let p = outer.inner();
+    let zs = [outer.factor(s.load(&roots[0])), outer.factor(s.load(&roots[1]))];
     let squares = [p.factor(p.mul(zs[0], zs[0])), p.factor(p.mul(zs[1], zs[1]))];
     let mut sums = [[s.load(&leading[0]), s.load(&leading[1]), s.load(&leading[2])]; 2];
     for term in lower.iter().rev() {
@@ -89,17 +91,21 @@ fn fill_slots<S: Simd, P: Products<S>>(
     locators: &Locators,
     work: &mut Workspace,
 ) -> (u64, Row) {
-    let (size, outward, has_zero) =
-        (code.ring.gf.size(), &s.maps(&tables.outward)[0], tables.weights.at(0) != 0);
+    let size = code.ring.gf.size();
+    let outward = &s.maps(&tables.outward)[0];
+    let has_zero = tables.weights.at(0) != 0;
     let [last_term, zero_numerator, leading] =
         if has_zero { at_infinity(s, locators, work) } else { [s.zero(); 3] };
-    let (mut invalid, mut changed, mut zeros) = (0, s.zero(), s.zero());
+    let mut invalid = 0;
+    let mut changed = s.zero();
+    let mut zeros = s.zero();
     for (pair, (slots, roots)) in
         work.slots.as_chunks_mut::<2>().0.iter_mut().zip(work.roots.as_chunks().0).enumerate()
     {
         let quotients = quotients(s, p, work.terms.as_chunks().0, roots);
         for (slot, Slot { positions, differences }) in slots.iter_mut().enumerate() {
-            let (z, [mut numerator, mut denominator]) = (s.load(&roots[slot]), quotients[slot]);
+            let z = s.load(&roots[slot]);
+            let [mut numerator, mut denominator] = quotients[slot];
             let is_used = !s.load(&locators.lengths).at_most(s.splat((2 * pair + slot) as u8));
             if has_zero {
                 let is_zero = is_used & z.equals(s.zero());

@@ -52,8 +52,8 @@ pub fn unique(shape: Shape) -> Cost {
 
 /// Building and keeping the codewords that chance puts in range: C(n, t) / q^(n-k-t) of them.
 pub fn chance_codewords(shape: Shape, radius: usize) -> Cost {
-    let (mut mantissa, mut exponent) =
-        (1u128 << 32, -32 - (shape.bits as usize * (shape.parity() - radius)) as i32);
+    let mut mantissa = 1u128 << 32;
+    let mut exponent = -32 - (shape.bits as usize * (shape.parity() - radius)) as i32;
     for i in 0..radius {
         mantissa = mantissa * (shape.len - i) as u128 / (i as u128 + 1);
         if mantissa >> 96 != 0 {
@@ -100,8 +100,9 @@ impl System {
     }
 
     pub fn solving(&self, solver: Solver, measure: Measure) -> Cost {
-        let (count, rows, orders) =
-            (cost(self.conditions), cost(self.list_size + 1), cost(self.multiplicity));
+        let count = cost(self.conditions);
+        let rows = cost(self.list_size + 1);
+        let orders = cost(self.multiplicity);
         let length = share(count, LANES);
         let factors = cost(self.reencoded * self.list_size.saturating_sub(self.multiplicity));
         let setup = share(rows * factors * (factors + orders * cost(256)), LANES);
@@ -180,7 +181,8 @@ pub fn search(shape: Shape, radius: usize) -> Cost {
 }
 
 pub(super) fn search_level(level: &Level) -> Cost {
-    let (blocks, mut total) = (cost(level.len.div_ceil(LANES)), cost(300 * level.dimension));
+    let blocks = cost(level.len.div_ceil(LANES));
+    let mut total = cost(300 * level.dimension);
     // How many choices of pivots end at each offset.
     let mut choices = alloc::vec![cost(0); level.window + 1];
     choices[0] = cost(1);

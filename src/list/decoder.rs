@@ -142,7 +142,8 @@ impl ListDecoder {
 
     /// Starts a decoder with options.
     pub fn builder(code: Code, radius: usize) -> ListDecoderBuilder {
-        let (planner, kernel) = (Planner::default(), Kernel::default());
+        let planner = Planner::default();
+        let kernel = Kernel::default();
         ListDecoderBuilder { code, radius, planner, budget: DEFAULT_BUDGET, kernel }
     }
 
@@ -172,7 +173,8 @@ impl ListDecoder {
     /// Also if a position is outside the word, if erasures and radius add up to more than n - k, or
     /// if the radius is out of reach or over budget with so many erasures.
     pub fn decode_with_erasures(&self, word: &[u8], erased: &[usize]) -> Result<Vec<Candidate>> {
-        let (erased, radius) = (self.code().check_word(word, erased)?, self.plan.radius());
+        let erased = self.code().check_word(word, erased)?;
+        let radius = self.plan.radius();
         Error::check_range(
             "the number of erasures at this radius",
             erased.len(),

@@ -69,7 +69,8 @@ impl Shape {
 /// The least list size with more unknowns than conditions, where the coefficient of Y^j has
 /// `multiplicity·agreement - j·weight` terms.
 fn list_size(points: usize, agreement: usize, weight: usize, multiplicity: usize) -> Option<usize> {
-    let (terms, step) = ((multiplicity * agreement) as u64, weight as u64);
+    let terms = (multiplicity * agreement) as u64;
+    let step = weight as u64;
     let conditions = points as u64 * interpolate::conditions(multiplicity) as u64;
     let suffices = |size: u64| (size + 1) * terms - step * size * (size + 1) / 2 > conditions;
     let last_useful = (terms - 1).checked_div(step).unwrap_or(conditions);

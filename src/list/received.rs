@@ -24,7 +24,8 @@ impl<'a> Received<'a> {
     }
 
     fn instance(&self) -> Instance {
-        let (code, ring) = (&self.codec.code, self.codec.code.ring);
+        let code = &self.codec.code;
+        let ring = self.codec.code.ring;
         let syndromes =
             code.without_erased(&rows_as_bytes(&self.syndromes)[..code.parity_len()], self.erased);
         Instance { ring, samples: code.samples(self.word, self.erased), syndromes }
@@ -45,7 +46,8 @@ impl<'a> Received<'a> {
     /// The way to every codeword within the plan's radius, which must be past half the distance.
     /// The nearest come first, and those equally near in an order that no plan changes.
     pub fn list(&self, plan: &Plan) -> Vec<Correction> {
-        let (instance, radius) = (&self.instance(), plan.radius());
+        let instance = &self.instance();
+        let radius = plan.radius();
         let mut sets = match plan.route {
             Route::Search => search::error_sets(instance, plan.shape, radius),
             Route::Fit(fit) => fit.error_sets(instance, radius),

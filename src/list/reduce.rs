@@ -46,7 +46,8 @@ impl Guesses {
 fn assume_right(instance: &Instance, index: usize) -> Instance {
     let mut reduced = instance.clone();
     let samples = &mut reduced.samples;
-    let (known_x, known_y) = (samples.xs.remove(index), samples.ys.remove(index));
+    let known_x = samples.xs.remove(index);
+    let known_y = samples.ys.remove(index);
     for (y, &x) in samples.ys.iter_mut().zip(&samples.xs) {
         *y = instance.ring.gf.div(*y ^ known_y, x ^ known_x);
     }

@@ -23,7 +23,8 @@ impl Truncated {
     /// Takes the coefficients of each Y^j, to be multiplied by x^(j·step). Divides by the highest
     /// power of x, and keeps what the next `terms` terms of a root depend on.
     fn set<'a>(&mut self, parts: impl ExactSizeIterator<Item = &'a [u8]> + Clone, step: usize, terms: usize) {
-        let (mut valuation, mut y_degree) = (usize::MAX, 0);
+        let mut valuation = usize::MAX;
+        let mut y_degree = 0;
         for (j, part) in parts.clone().enumerate() {
             let mut looked_at = part.iter().take(valuation.saturating_add(1).saturating_sub(j * step));
             if let Some(zeros) = looked_at.position(|&term| term != 0) {
@@ -73,7 +74,9 @@ impl Truncated {
 /// The first `terms` terms of every power series root whose constant term is `wanted`, and perhaps
 /// a few series that are no roots. Q must not be zero.
 pub fn series_roots(ring: Ring, q: &[Poly], terms: usize, wanted: impl Fn(u8) -> bool) -> Vec<Poly> {
-    let (mut roots, mut branches, mut rest) = (Vec::new(), Vec::new(), Truncated::default());
+    let mut roots = Vec::new();
+    let mut branches = Vec::new();
+    let mut rest = Truncated::default();
     rest.set(q.iter().map(|part| &part[..]), 0, terms);
     branches.extend(rest.constant_terms(ring).iter().filter(|&c| wanted(c)).map(|c| (vec![c], rest.clone())));
     while let Some((mut root, mut q)) = branches.pop() {

@@ -14,7 +14,8 @@ use crate::interpolate::{Point, Pole, Problem, Solver};
 use crate::poly::Poly;
 
 pub fn error_sets(instance: &Instance, radius: usize, parameters: Parameters, solver: Solver) -> Vec<Set> {
-    let (ring, Parameters { multiplicity, list_size }) = (instance.ring, parameters);
+    let ring = instance.ring;
+    let Parameters { multiplicity, list_size } = parameters;
     let KeyBasis { locators: [q10, q11], weights } = &instance.key_basis();
     let [Some(a_degree), Some(b_degree)] = weights.map(|weight| radius.checked_sub(weight)) else {
         // The locator is a multiple of one of the two, and only q11 is a locator itself.
@@ -29,7 +30,8 @@ pub fn error_sets(instance: &Instance, radius: usize, parameters: Parameters, so
         bound: (multiplicity * radius) as isize - (list_size * b_degree) as isize,
         weight: a_degree as isize - b_degree as isize,
     };
-    let (denominators, numerators) = (ring.evaluate(q10), ring.evaluate(q11));
+    let denominators = ring.evaluate(q10);
+    let numerators = ring.evaluate(q11);
     for &x in &instance.samples.xs {
         match denominators.at(x) {
             0 => problem.poles.push(Pole { x, multiplicity }),

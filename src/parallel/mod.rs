@@ -51,7 +51,9 @@ pub fn columns<B: Part>(rows: impl IntoIterator<Item = B>, width: usize) -> Vec<
     let mut strips: Vec<Vec<B>> = Vec::new();
     for row in rows {
         strips.resize_with(row.as_ref().len().div_ceil(width), Vec::new);
-        strips.iter_mut().zip(row.cut(width)).for_each(|(strip, piece)| strip.push(piece));
+        for (strip, piece) in strips.iter_mut().zip(row.cut(width)) {
+            strip.push(piece);
+        }
     }
     strips
 }

@@ -33,7 +33,9 @@ fn butterflies<S: Simd, const TRANSPOSED: bool>(
     let half = 1 << level;
     unroll!(pair in 0..8 => {
         let block = pair / half * 2 * half;
-        let (low, high, twiddle) = (block + pair % half, block + pair % half + half, twiddle(s, coset, level, block));
+        let low = block + pair % half;
+        let high = block + pair % half + half;
+        let twiddle = twiddle(s, coset, level, block);
         if TRANSPOSED {
             v[low] = v[low] + v[high];
             v[high] = v[high] + s.map(v[low], twiddle);
@@ -59,11 +61,14 @@ pub fn evaluate<S: Simd>(
     len: usize,
     part: usize,
 ) -> [S::Vector; COSET] {
-    let (groups, factors) = (coefficients.as_chunks::<COSET>().0, coset_factors(s, coset));
-    let (r, mut v) = (s.registers(), [s.zero(); COSET]);
+    let groups = coefficients.as_chunks::<COSET>().0;
+    let factors = coset_factors(s, coset);
+    let r = s.registers();
+    let mut v = [s.zero(); COSET];
     unroll!(j in 0..16 => { v[j] = r.load_part(&groups[0][j].0, part); });
     for h in 1..len.div_ceil(COSET) {
-        let (group, factor) = (&groups[h], factors[h]);
+        let group = &groups[h];
+        let factor = factors[h];
         // A locator of even distance has one term more than a power of two.
         if COSET * h + 1 == len {
             v[0] = v[0] + s.map(r.load_part(&group[0].0, part), &factor);

@@ -125,12 +125,14 @@ fn multiply_column<S: Simd, const OUTPUTS: usize>(
     outputs: &mut [Row],
     ahead: &mut Lookahead,
 ) {
-    let (mut sums, mut fetching) = ([s.zero(); OUTPUTS], core::mem::take(ahead));
+    let mut sums = [s.zero(); OUTPUTS];
+    let mut fetching = core::mem::take(ahead);
     // Two inputs at a time, which AVX-512 adds in one instruction.
     let (pairs, odd) = band.as_chunks();
     for (i, [first, second]) in pairs.iter().enumerate() {
         fetching.fetch_line();
-        let (a, b) = (s.load(&inputs[2 * i * stride]), s.load(&inputs[(2 * i + 1) * stride]));
+        let a = s.load(&inputs[2 * i * stride]);
+        let b = s.load(&inputs[(2 * i + 1) * stride]);
         unroll!(o in 0..4 => { if o < OUTPUTS { sums[o] = sums[o] + s.map(a, &first[o]) + s.map(b, &second[o]); } });
     }
     *ahead = fetching;
@@ -155,7 +157,8 @@ fn multiply_strip<S: Simd, const OUTPUTS: usize>(
     (outputs, first): (&mut Outputs<'_, '_>, usize),
     (Range { start: mut at, end }, prefetches): (Range<usize>, bool),
 ) -> u64 {
-    let (vectors, mut differences) = (vectors_at_once::<S>(), 0);
+    let vectors = vectors_at_once::<S>();
+    let mut differences = 0;
     while at + vectors * LANES <= end {
         let mut sums = [[s.zero(); 2]; OUTPUTS];
         for (entries, input) in band.iter().zip(inputs) {
@@ -207,7 +210,8 @@ fn multiply_partial<S: Simd>(
     (outputs, numbers): (&mut Outputs<'_, '_>, Range<usize>),
     columns: Range<usize>,
 ) -> u64 {
-    let (mut sums, mut differences) = ([s.zero(); BAND], 0);
+    let mut sums = [s.zero(); BAND];
+    let mut differences = 0;
     for (entries, input) in band.iter().zip(inputs) {
         let column = s.registers().load_partial(&input[columns.clone()]);
         unroll!(o in 0..4 => { sums[o] = sums[o] + s.map(column, &entries[o]); });

@@ -44,12 +44,16 @@ impl<'a> Rows<'a> {
 }
 
 fn add(target: &mut [u8], source: &[u8]) {
-    target[..source.len()].iter_mut().zip(source).for_each(|(sum, term)| *sum ^= term);
+    for (sum, term) in target[..source.len()].iter_mut().zip(source) {
+        *sum ^= term;
+    }
 }
 
 fn sum(low: &Rows<'_>, high: &Rows<'_>) -> Vec<Vec<u8>> {
     let mut sums = Vec::from_iter(low.rows.iter().map(|row| row.to_vec()));
-    sums.iter_mut().zip(&high.rows).for_each(|(sum, row)| add(sum, row));
+    for (sum, row) in sums.iter_mut().zip(&high.rows) {
+        add(sum, row);
+    }
     sums
 }
 
@@ -82,13 +86,15 @@ impl Ring {
 
     /// `sums += x^exponent·left·right`.
     fn accumulate(self, sums: &mut [Vec<u8>], exponent: usize, left: &Rows<'_>, right: &Rows<'_>) {
-        let (a, b) = (left.terms(), right.terms());
+        let a = left.terms();
+        let b = right.terms();
         let shorter = a.min(b);
         if shorter < 2 || shorter * left.columns < LONG_LEFT || shorter * right.columns < LONG_RIGHT {
             return self.schoolbook(sums, exponent * right.columns, left, right);
         }
         let half = a.max(b).div_ceil(2);
-        let ([left_low, left_high], [right_low, right_high]) = (left.split(half), right.split(half));
+        let [left_low, left_high] = left.split(half);
+        let [right_low, right_high] = right.split(half);
         if shorter <= half {
             let (left, right) = if a <= half { (left, &right_high) } else { (&left_high, right) };
             self.accumulate(sums, exponent, &left_low, &right_low);
@@ -102,7 +108,8 @@ impl Ring {
                 add(&mut sum[(from + half) * right.columns..], &product);
             }
         }
-        let (left_sum, right_sum) = (sum(&left_low, &left_high), sum(&right_low, &right_high));
+        let left_sum = sum(&left_low, &left_high);
+        let right_sum = sum(&right_low, &right_high);
         self.accumulate(
             sums,
             exponent + half,
@@ -122,7 +129,8 @@ impl Ring {
             let longest = band.iter().map(|row| row.len()).max().unwrap_or(0);
             terms.clear();
             terms.reserve(longest);
-            let (mut shift, mut column) = (0, 0);
+            let mut shift = 0;
+            let mut column = 0;
             for index in 0..longest {
                 let coefficient =
                     |row: usize| band.get(row).and_then(|row| row.get(index)).copied().unwrap_or(0);
@@ -156,7 +164,8 @@ fn add_terms<S: Simd, const ROWS: usize>(
     (padded, len): (&[u8], usize),
 ) {
     let (Some(lowest), Some(highest)) = (terms.first(), terms.last()) else { return };
-    let (scalings, end) = (s.scalings(gf), highest.shift + len);
+    let scalings = s.scalings(gf);
+    let end = highest.shift + len;
     for start in (lowest.shift..end).step_by(LANES) {
         let reaching = terms.partition_point(|term| term.shift + len <= start)
             ..terms.partition_point(|term| term.shift < start + LANES);

@@ -18,7 +18,9 @@ pub fn rows_as_bytes_mut(rows: &mut [Row]) -> &mut [u8] {
 /// The symbols, followed by zeros up to the end of a row.
 pub fn to_rows(symbols: impl ExactSizeIterator<Item = u8>) -> Vec<Row> {
     let mut rows = vec![Row::ZERO; symbols.len().div_ceil(LANES)];
-    rows_as_bytes_mut(&mut rows).iter_mut().zip(symbols).for_each(|(lane, symbol)| *lane = symbol);
+    for (lane, symbol) in rows_as_bytes_mut(&mut rows).iter_mut().zip(symbols) {
+        *lane = symbol;
+    }
     rows
 }
 
@@ -35,7 +37,8 @@ fn evaluate<S: Simd, const VECTORS: usize>(
     coefficients: &[u8],
     values: &mut ByteTable,
 ) {
-    let (scalings, mut sums) = (s.scalings(gf), [s.zero(); VECTORS]);
+    let scalings = s.scalings(gf);
+    let mut sums = [s.zero(); VECTORS];
     for (&coefficient, powers) in coefficients.iter().zip(gf.powers.as_chunks::<VECTORS>().0) {
         let map = scalings[usize::from(coefficient)];
         unroll!(v in 0..4 => { if v < VECTORS { sums[v] = sums[v] + s.map(s.load(&powers[v]), &map); } });

@@ -36,7 +36,8 @@ impl Framed {
     #[inline(always)]
     fn add_scaled<S: Simd>(&mut self, s: S, gf: &'static Gf, other: &Self, (factor, shift): (u8, usize)) {
         let factor = s.scalings(gf)[usize::from(factor)];
-        let (first, end) = (shift / LANES + 1, (other.len + shift).div_ceil(LANES) + 1);
+        let first = shift / LANES + 1;
+        let end = (other.len + shift).div_ceil(LANES) + 1;
         let sources = rows_as_bytes(&other.rows)[first * LANES - shift..end * LANES - shift].as_chunks().0;
         // From the top, since the next step waits for the leading term.
         for (target, source) in self.rows[first..end].iter_mut().zip(sources).rev() {
@@ -99,8 +100,8 @@ impl Ring {
     pub fn interpolate(self, xs: &[u8], ys: &[u8]) -> (Poly, Poly) {
         let vanishing = self.vanishing(xs);
         let slopes = self.evaluate(&vanishing.hasse_derivative(1));
-        let (mut numerator, mut denominator) =
-            (Framed::new(&[], xs.len() + 1), Framed::new(&[1], xs.len() + 1));
+        let mut numerator = Framed::new(&[], xs.len() + 1);
+        let mut denominator = Framed::new(&[1], xs.len() + 1);
         dispatch!(self.kernel, |s| for (&x, &y) in xs.iter().zip(ys) {
             numerator.add_root(s, self.gf, x);
             numerator.add_scaled(s, self.gf, &denominator, (self.gf.div(y, slopes.at(x)), 0));
@@ -112,8 +113,8 @@ impl Ring {
     /// The quotient and the remainder. The divisor must not be zero.
     pub fn divide(self, dividend: &Poly, divisor: &Poly) -> (Poly, Poly) {
         let mut quotient = vec![0; (dividend.len() + 1).saturating_sub(divisor.len())];
-        let (mut rest, divisor) =
-            (Framed::new(dividend, dividend.len()), Framed::new(divisor, divisor.len()));
+        let mut rest = Framed::new(dividend, dividend.len());
+        let divisor = Framed::new(divisor, divisor.len());
         dispatch!(self.kernel, |s| while rest.len >= divisor.len {
             let (factor, shift) = rest.cancel_leading(s, self.gf, &divisor);
             quotient[shift] = factor;
@@ -129,7 +130,8 @@ impl Ring {
     pub fn add_generator(self, basis: &mut [Poly], generator: &Poly, mut excess: usize) -> usize {
         let longest = basis.iter().map(|row| row.len()).fold(generator.len(), usize::max);
         let mut rows = Vec::from_iter(basis.iter().map(|row| Framed::new(row, longest)));
-        let (mut rest, stride) = (Framed::new(generator, longest), basis.len() as u32);
+        let mut rest = Framed::new(generator, longest);
+        let stride = basis.len() as u32;
         dispatch!(self.kernel, |s| while rest.len > 0 && excess > 0 {
             let rival = &mut rows[((rest.len - 1) as u32 % stride) as usize];
             if rival.len == 0 || rival.len > rest.len {
@@ -140,7 +142,9 @@ impl Ring {
                 rest.cancel_leading(s, self.gf, rival);
             }
         });
-        basis.iter_mut().zip(&rows).for_each(|(row, reduced)| *row = reduced.to_poly());
+        for (row, reduced) in basis.iter_mut().zip(&rows) {
+            *row = reduced.to_poly();
+        }
         excess
     }
 
@@ -150,7 +154,8 @@ impl Ring {
         let row = |remainder: &[u8], cofactor: &[u8]| {
             EuclidRow { remainder, cofactor }.map(|part| Framed::new(part, a.len()))
         };
-        let (mut older, mut newer) = (&mut row(a, &[]), &mut row(b, &[1]));
+        let mut older = &mut row(a, &[]);
+        let mut newer = &mut row(b, &[1]);
         dispatch!(self.kernel, |s| while newer.remainder.len > 0 && !done(newer.map(|part| part.len)) {
             while older.remainder.len >= newer.remainder.len {
                 let multiple = older.remainder.cancel_leading(s, self.gf, &newer.remainder);

@@ -230,11 +230,15 @@ impl<'a> Alternatives<'a> {
         let mut symbols = vec![0; len];
         let mut errors = vec![0; len];
         for row in received {
-            symbols.iter_mut().zip(row).for_each(|(all, symbol)| *all |= symbol);
+            for (all, symbol) in symbols.iter_mut().zip(row) {
+                *all |= symbol;
+            }
         }
         for &shard in &corrupt {
             let pairs = received[shard].iter().zip(&repaired[shard]);
-            errors.iter_mut().zip(pairs).for_each(|(all, (held, right))| *all |= held ^ right);
+            for (all, (held, right)) in errors.iter_mut().zip(pairs) {
+                *all |= held ^ right;
+            }
         }
         let gather = |rows: &[Vec<u8>], at: usize| rows.iter().map(|row| row[at]).collect();
         let column = |at: usize| Column::new(gather(received, at), gather(&repaired, at), missing);

@@ -24,11 +24,15 @@ pub fn apply<B: Part + Default>(
     let present = shards.into_iter().enumerate().filter(|(shard, _)| !missing.contains(*shard as u8));
     let strips = parallel::columns(present.map(|(_, bytes)| bytes), width);
     let apply_to_strip = |mut strip: Vec<B>, remedies: &[Remedy], columns: Range<usize>| {
-        missing.iter().for_each(|shard| strip.insert(shard.into(), B::default()));
-        let (mut damage, mut corrector) = (Vec::new(), Corrector::new(code, *missing));
+        for shard in missing.iter() {
+            strip.insert(shard.into(), B::default());
+        }
+        let mut damage = Vec::new();
+        let mut corrector = Corrector::new(code, *missing);
         for (window, &remedy) in pieces(0..columns.len(), WINDOW).zip(remedies) {
             for (shard, right) in corrector.right_bytes(&strip, window.clone(), remedy) {
-                let (before, held) = (damage.len(), &strip[shard].as_ref()[window.clone()]);
+                let before = damage.len();
+                let held = &strip[shard].as_ref()[window.clone()];
                 list_differences(shard, columns.start + window.start, held, right, &mut damage);
                 if damage.len() > before {
                     write(&mut strip[shard], window.clone(), right);

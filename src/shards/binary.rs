@@ -28,7 +28,9 @@ fn are_sums(sources: Vec<Bits>, mut targets: impl Iterator<Item = Bits>) -> bool
     let reduce = |basis: &[(usize, u8, Bits)], mut row: Bits| {
         for (byte, bit, member) in basis {
             if row[*byte] & bit != 0 {
-                row.iter_mut().zip(member).for_each(|(ours, theirs)| *ours ^= theirs);
+                for (ours, theirs) in row.iter_mut().zip(member) {
+                    *ours ^= theirs;
+                }
             }
         }
         let byte = row.iter().position(|&byte| byte != 0)?;
@@ -38,7 +40,9 @@ fn are_sums(sources: Vec<Bits>, mut targets: impl Iterator<Item = Bits>) -> bool
         sources.iter().fold(0, |bits, row| bits | row[byte] ^ sources[0][byte]).count_ones() as usize
     };
     let varying: usize = (0..sources[0].len()).map(varying).sum();
-    sources.into_iter().for_each(|row| basis.extend(reduce(&basis, row)));
+    for row in sources {
+        basis.extend(reduce(&basis, row));
+    }
     basis.len() + SPARE_BITS <= varying && targets.all(|row| reduce(&basis, row).is_none())
 }
 
@@ -46,9 +50,9 @@ fn are_sums(sources: Vec<Bits>, mut targets: impl Iterator<Item = Bits>) -> bool
 fn planes(shard: &[u8], words: usize) -> impl Iterator<Item = Bits> {
     (0..8 * WORD).map(move |bit| {
         let mut plane = vec![0; words.div_ceil(8)];
-        (0..words).for_each(|word| {
-            plane[word / 8] |= (shard[WORD * word + bit / 8] >> (bit % 8) & 1) << (word % 8)
-        });
+        for word in 0..words {
+            plane[word / 8] |= (shard[WORD * word + bit / 8] >> (bit % 8) & 1) << (word % 8);
+        }
         plane
     })
 }
@@ -56,7 +60,8 @@ fn planes(shard: &[u8], words: usize) -> impl Iterator<Item = Bits> {
 impl<'a> Stripe<'a> {
     /// Whether a sample of a shard is a binary combination of the first k that are present.
     pub fn is_binary_combination(&self, shard: usize) -> bool {
-        let (own, sources) = (self.shards[shard], &self.checks.checker().sources);
+        let own = self.shards[shard];
+        let sources = &self.checks.checker().sources;
         let sources = || sources.iter().map(|&source| self.shards[source]);
         if sources().len() > MOST_DATA_SHARDS {
             return false;

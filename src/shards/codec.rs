@@ -163,7 +163,9 @@ impl ShardCodec {
         let missing = self.missing_set(missing)?;
         let extent = self.check(shards, &missing, &missing)?;
         let mut copies = Vec::from_iter(extent.bodies(shards).into_iter().map(Cow::into_owned));
-        missing.iter().for_each(|shard| copies[usize::from(shard)] = vec![0; extent.columns]);
+        for shard in missing.iter() {
+            copies[usize::from(shard)] = vec![0; extent.columns];
+        }
         Ok((missing, copies))
     }
 
@@ -189,7 +191,8 @@ impl ShardCodec {
     /// As for [`encode`](Self::encode).
     pub fn encode_parity(&self, data: &[impl AsRef<[u8]>], parity: &mut [impl AsMut<[u8]>]) -> Result<()> {
         Error::check_length("the list of data shards", data.len(), self.code().data_len())?;
-        let (data, parity) = (as_slices(data), as_mut_slices(parity));
+        let data = as_slices(data);
+        let parity = as_mut_slices(parity);
         let extent =
             self.check(&[&data[..], &as_slices(&parity)].concat(), &self.parity_set(), &Set::EMPTY)?;
         let parity = parity.into_iter().map(|bytes| &mut bytes[self.framing.header..]).collect();
@@ -204,12 +207,13 @@ impl ShardCodec {
     pub fn verify(&self, shards: &[impl AsRef<[u8]>]) -> Result<bool> {
         let extent = self.check(shards, &Set::EMPTY, &Set::EMPTY)?;
         let bodies = extent.bodies(shards);
-        let (len, shards) = (extent.columns, as_slices(&bodies));
+        let len = extent.columns;
+        let shards = as_slices(&bodies);
         let tasks = pieces(0..len, task_width(shards.len(), len)).collect();
-        let verdicts = parallel::map_with(tasks, true, Vec::new, |scratch, columns| {
+        let are_clean = parallel::map_with(tasks, true, Vec::new, |scratch, columns| {
             pieces(columns, WINDOW).all(|window| self.encoder.agrees(&self.code, &shards, window, scratch))
         });
-        Ok(!verdicts.contains(&false))
+        Ok(!are_clean.contains(&false))
     }
 
     /// Overwrites the shards at the `missing` indices, which must have their full length already.
@@ -241,7 +245,8 @@ impl ShardCodec {
     fn rebuild_columns(&self, shards: Vec<&mut [u8]>, missing: &Set, unwanted: &Set) {
         let wanted: Set = missing.iter().filter(|&shard| !unwanted.contains(shard)).collect();
         let rebuilder = self.code.rebuilder(missing, &wanted);
-        let (mut sources, mut targets) = (Vec::new(), Vec::new());
+        let mut sources = Vec::new();
+        let mut targets = Vec::new();
         for (shard, bytes) in shards.into_iter().enumerate() {
             if wanted.contains(shard as u8) {
                 targets.push(bytes);
@@ -300,7 +305,8 @@ impl ShardCodec {
         let missing = self.missing_set(missing)?;
         let extent = self.check(shards, &missing, &missing)?;
         let bodies = extent.bodies(shards);
-        let (len, shards) = (extent.columns, as_slices(&bodies));
+        let len = extent.columns;
+        let shards = as_slices(&bodies);
         let remedies = match self.diagnose(&shards, &missing, len) {
             Ok(remedies) => remedies,
             Err(refusal) => return Ok(refusal),
@@ -327,7 +333,8 @@ impl ShardCodec {
     /// # Errors
     /// As for [`encode`](Self::encode); or an index is out of range.
     pub fn repair(&self, shards: &mut [impl AsMut<[u8]>], missing: &[usize]) -> Result<ShardReport> {
-        let (missing, shards) = (self.missing_set(missing)?, as_mut_slices(shards));
+        let missing = self.missing_set(missing)?;
+        let shards = as_mut_slices(shards);
         let extent = self.check(&shards, &missing, &Set::EMPTY)?;
         extent.change(shards, |shards| self.repair_columns(shards, &missing, extent.columns))
     }

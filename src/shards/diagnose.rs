@@ -43,8 +43,10 @@ impl Stripe<'_> {
     /// Once there are suspects, a window that agrees without them adds nothing to the span. That
     /// test is much cheaper than the window's own span.
     fn survey(&self, columns: Range<usize>) -> Survey {
-        let (code, mut scratch) = (self.code, Vec::new());
-        let (mut survey, mut suspects) = (Survey::default(), None::<Suspects>);
+        let code = self.code;
+        let mut scratch = Vec::new();
+        let mut survey = Survey::default();
+        let mut suspects = None::<Suspects>;
         for window in pieces(columns, WINDOW) {
             let mut agrees = |checker: &Predictor, columns: Range<usize>| {
                 checker.agrees(code, self.shards, columns, &mut scratch)
@@ -80,8 +82,8 @@ impl Stripe<'_> {
         scratch: &mut Vec<Row>,
     ) {
         for columns in [front(&window, LANES), window.clone()] {
-            let (known, mut syndromes) =
-                (survey.span.rank(), self.checks.syndromes(self.shards, columns.clone(), scratch));
+            let known = survey.span.rank();
+            let mut syndromes = self.checks.syndromes(self.shards, columns.clone(), scratch);
             let damaged_column = syndromes.iter().find_map(|row| first_nonzero(row));
             survey.damaged_column =
                 survey.damaged_column.or(damaged_column.map(|column| columns.start + column));
@@ -148,7 +150,8 @@ impl Stripe<'_> {
             if clean[index] { Some(Remedy::None) } else { self.diagnose_window(index, scratch) }
         });
         // A stretch of bad shards may reach into a window by too few columns to be seen there.
-        let (code, mut scratch) = (self.code, Vec::new());
+        let code = self.code;
+        let mut scratch = Vec::new();
         let mut with_neighbours = |index: usize| {
             if matches!(alone[index], Some(Remedy::None | Remedy::Rebuild(_))) {
                 return alone[index];

@@ -41,18 +41,22 @@ fn vanishing(gf: &Gf, basis: &[u8], x: u8) -> u8 {
 impl Fold {
     /// `None` unless it beats a matrix product. `scalings` are on the shards' own symbols.
     pub fn if_faster(code: &Working, scalings: &Maps, present: &[usize]) -> Option<Self> {
-        let (gf, checks) = (code.ring.gf, present.len() - code.data_len());
+        let gf = code.ring.gf;
+        let checks = present.len() - code.data_len();
         let cost = |cosets: usize| cosets * (COSET_COST + checks.saturating_sub(COSET) * 3 / 2);
         let is_faster = |cosets: usize| gf.size() >= COSET && cost(cosets) < checks * code.data_len();
         is_faster(present.len().div_ceil(COSET)).then_some(())?;
         let basis = [1, 2, 4].map(|symbol| code.inward.at(symbol));
         let xs = Vec::from_iter(present.iter().map(|&shard| code.points[shard]));
         let mut by_value = [None; 256];
-        xs.iter().for_each(|&x| by_value[usize::from(vanishing(gf, &basis, x))] = Some(x));
+        for &x in xs.iter() {
+            by_value[usize::from(vanishing(gf, &basis, x))] = Some(x);
+        }
         let members = Vec::from_iter(by_value.into_iter().flatten());
         is_faster(members.len()).then_some(())?;
 
-        let (mut cosets, mut constants) = (Vec::new(), Vec::new());
+        let mut cosets = Vec::new();
+        let mut constants = Vec::new();
         for &member in &members {
             let element = |index: usize| member ^ code.inward.at(index as u8);
             let shards: [_; COSET] = core::array::from_fn(|index| {
@@ -112,7 +116,8 @@ impl Fold {
             let mut columns = [&[0; STEP]; COSET];
             unroll!(j in 0..8 => { columns[j] = shards[coset[j]][at..at + STEP].try_into().expect("a step"); });
             for piece in 0..STEP / LANES * S::Registers::PARTS {
-                let (vector, part) = (piece / S::Registers::PARTS, piece % S::Registers::PARTS);
+                let vector = piece / S::Registers::PARTS;
+                let part = piece % S::Registers::PARTS;
                 let sums = &mut sums[vector * self.cosets.len() + index];
                 let mut v = [s.zero(); COSET];
                 unroll!(j in 0..8 => {
@@ -121,7 +126,8 @@ impl Fold {
                 });
                 unroll!(level in [0, 1, 2] => {
                     unroll!(pair in 0..4 => {
-                        let (block, half) = (pair >> level, 1 << level);
+                        let block = pair >> level;
+                        let half = 1 << level;
                         let low = 2 * half * block + pair % half;
                         v[low] = v[low] + v[low + half];
                         v[low + half] = v[low + half] + s.map(v[low], &maps[COSET + (4 >> level) + block]);
@@ -134,7 +140,9 @@ impl Fold {
 
     #[inline(always)]
     fn sums_vanish<S: Simd>(&self, s: S, sums: &[[Row; COSET]]) -> bool {
-        let (r, mut any, mut factors) = (s.registers(), Row::ZERO, s.maps(&self.factors));
+        let r = s.registers();
+        let mut any = Row::ZERO;
+        let mut factors = s.maps(&self.factors);
         for first in (0..self.checks).step_by(COSET) {
             let factors = if first == 0 { None } else { factors.split_off(..sums.len()) };
             let count = self.checks - first;

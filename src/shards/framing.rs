@@ -67,7 +67,9 @@ impl Extent {
         let bodies =
             shards.iter().map(|bytes| Cow::from(bytes.as_ref().get(self.header..).unwrap_or_default()));
         let mut bodies: Vec<_> = bodies.collect();
-        self.short.iter().for_each(|shard| bodies[usize::from(shard)].to_mut().resize(self.columns, 0));
+        for shard in self.short.iter() {
+            bodies[usize::from(shard)].to_mut().resize(self.columns, 0);
+        }
         bodies
     }
 
@@ -83,11 +85,14 @@ impl Extent {
         let done = work(copies.iter_mut().map(Vec::as_mut_slice).collect());
         for (shard, (held, copy)) in shards.iter().zip(&copies).enumerate() {
             if first_nonzero(&copy[held.len()..]).is_some() {
-                let (actual, expected) = (self.header + held.len(), self.header + self.columns);
+                let actual = self.header + held.len();
+                let expected = self.header + self.columns;
                 return Err(Error::ShardLength { shard, actual, first: self.model, expected });
             }
         }
-        shards.iter_mut().zip(&copies).for_each(|(held, copy)| held.copy_from_slice(&copy[..held.len()]));
+        for (held, copy) in shards.iter_mut().zip(&copies) {
+            held.copy_from_slice(&copy[..held.len()]);
+        }
         Ok(done)
     }
 }

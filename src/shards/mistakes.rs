@@ -24,7 +24,9 @@ type CheckVectors = Vec<Vec<u8>>;
 fn syndrome(gf: &Gf, checks: &CheckVectors, column: &[u8]) -> Vec<u8> {
     let mut sums = vec![0; checks[0].len()];
     for (vector, &symbol) in checks.iter().zip(column) {
-        sums.iter_mut().zip(vector).for_each(|(sum, &entry)| *sum ^= gf.mul(symbol, entry));
+        for (sum, &entry) in sums.iter_mut().zip(vector) {
+            *sum ^= gf.mul(symbol, entry);
+        }
     }
     sums
 }
@@ -45,14 +47,17 @@ impl Stripe<'_> {
         if own.code.field() != Field::default() {
             return Vec::new();
         }
-        let (data, parity, gf) = (own.data_len(), own.parity_len(), own.ring.gf);
+        let data = own.data_len();
+        let parity = own.parity_len();
+        let gf = own.ring.gf;
         let known = ShardMatrix::ALL.iter().filter_map(|&matrix| {
             let code = Working::new(matrix.code(data, parity).ok()?, own.ring.kernel);
             Some((Doubt::OtherMatrix(matrix), self.checks.vectors(&code).collect()))
         });
         // Parity shard i is the sum of 2^(i·j) times data shard j. Only all the data gives checks.
         let vandermonde = self.missing.iter().all(|shard| usize::from(shard) >= data).then(|| {
-            let (two, checked) = (own.inward.at(2), &self.checks.checker().targets);
+            let two = own.inward.at(2);
+            let checked = &self.checks.checker().targets;
             let entry = |shard: usize, check: usize| match shard < data {
                 true => gf.pow(two, (check - data) * shard),
                 false => (shard == check).into(),
@@ -69,7 +74,8 @@ impl Stripe<'_> {
         if first.len().max(rest.len()) < self.symbols_for(LEAST_BITS) {
             return None;
         }
-        let (gf, present) = (self.code.code.ring.gf, self.present());
+        let gf = self.code.code.ring.gf;
+        let present = self.present();
         let own: CheckVectors = self.checks.vectors(&self.code.code).collect();
         let mut matrices = None;
         let mut swaps: Vec<_> = (0..present.len()).flat_map(|j| (0..j).map(move |i| (i, j))).collect();
@@ -109,14 +115,17 @@ impl Stripe<'_> {
         if self.code.code.ring.gf.bits < 8 || present.len() < 3 {
             return None;
         }
-        let (mut scratch, mut flags) = (Vec::new(), vec![0; self.len.min(LONGEST_HEADER + HEADER_GAP)]);
+        let mut scratch = Vec::new();
+        let mut flags = vec![0; self.len.min(LONGEST_HEADER + HEADER_GAP)];
         for row in self.checks.syndromes(self.shards, 0..flags.len(), &mut scratch) {
-            flags.iter_mut().zip(row).for_each(|(flag, syndrome)| *flag |= *syndrome);
+            for (flag, syndrome) in flags.iter_mut().zip(row) {
+                *flag |= *syndrome;
+            }
         }
         let damaged: Vec<usize> = (0..flags.len()).filter(|&column| flags[column] != 0).collect();
         let run = damaged.chunk_by(|column, next| next - column <= HEADER_GAP).next()?;
-        let (len, is_labelled) =
-            (run.last()? + 1, |&column: &usize| is_label(&present, |shard| self.shards[shard][column]));
+        let len = run.last()? + 1;
+        let is_labelled = |&column: &usize| is_label(&present, |shard| self.shards[shard][column]);
         (len <= LONGEST_HEADER && run.iter().any(is_labelled)).then_some(Doubt::Header(len))
     }
 }

@@ -82,7 +82,8 @@ pub fn scratch_rows(scratch: &mut Vec<Row>, count: usize, len: usize) -> Vec<&mu
 impl Predictor {
     /// Overwrites the targets, on as many threads as is worthwhile.
     pub fn write(&self, code: &StripeCode, sources: Vec<&[u8]>, mut targets: Vec<&mut [u8]>) {
-        let (kernel, len) = (code.code.ring.kernel, sources[0].len());
+        let kernel = code.code.ring.kernel;
+        let len = sources[0].len();
         let width = task_width(sources.len() + targets.len(), len);
         if width >= len {
             return self.matrix.multiply(kernel, &sources, &mut targets);
@@ -130,7 +131,8 @@ impl Predictor {
         columns: Range<usize>,
         scratch: &mut Vec<Row>,
     ) -> bool {
-        let (kernel, mut rest) = (code.code.ring.kernel, columns.clone());
+        let kernel = code.code.ring.kernel;
+        let mut rest = columns.clone();
         if let Some(fold) = &self.fold {
             rest.start = columns.end - columns.len() % fold::STEP;
             if !fold.holds(kernel, shards, columns.start..rest.start, scratch) {

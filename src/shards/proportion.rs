@@ -35,7 +35,9 @@ impl Stripe<'_> {
         let errors = corrector.errors(self.shards, window.clone(), remedy);
         let mut counts = vec![0u8; window.len()];
         for Errors { values, .. } in &errors {
-            counts.iter_mut().zip(values).for_each(|(count, &value)| *count += u8::from(value != 0));
+            for (count, &value) in counts.iter_mut().zip(values) {
+                *count += u8::from(value != 0);
+            }
         }
         core::iter::once(0..window.len()).chain(pieces(0..window.len(), SECTOR)).find_map(|part| {
             // Among scattered errors, a few columns with two of them are in proportion by chance.

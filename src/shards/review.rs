@@ -66,7 +66,8 @@ impl<'a> Review<'a> {
 
     /// A doubt, and the columns that raised it.
     pub fn doubt(&self) -> Option<(Doubt, Range<usize>)> {
-        let (stripe, first) = (self.stripe, *self.damaged.first()?);
+        let stripe = self.stripe;
+        let first = *self.damaged.first()?;
         let header = || Some(((first == 0).then(|| stripe.header())??, stripe.window(0)));
         self.other_code().or_else(|| self.binary_code()).or_else(header).or_else(|| self.other_damage())
     }
@@ -92,13 +93,16 @@ impl<'a> Review<'a> {
 
     fn other_code(&self) -> Option<(Doubt, Range<usize>)> {
         const SECTORS: usize = WINDOW / SECTOR;
-        let (stripe, mut corrector) = (self.stripe, self.corrector());
+        let stripe = self.stripe;
+        let mut corrector = self.corrector();
         let probe_width = (stripe.code.code.data_len() + LANES / 2).next_multiple_of(LANES);
         let last = stripe.window(*self.damaged.last()?);
-        let (mut is_corrupt, mut seen_whole) = (false, None);
+        let mut is_corrupt = false;
+        let mut seen_whole = None;
         for sector in sample((self.damaged.len() - 1) * SECTORS + last.len().div_ceil(SECTOR)) {
             let index = self.damaged[sector / SECTORS];
-            let (window, remedy) = (stripe.window(index), self.remedies[index]);
+            let window = stripe.window(index);
+            let remedy = self.remedies[index];
             let probe = front(&(window.start + sector % SECTORS * SECTOR..window.end), probe_width);
             for columns in [probe, window.clone()] {
                 if columns == window && seen_whole.replace(index) == Some(index) {
@@ -128,7 +132,8 @@ impl<'a> Review<'a> {
 
     /// Such a coder makes every parity shard but the first look corrupt, in nearly every column that is not blank.
     fn binary_code(&self) -> Option<(Doubt, Range<usize>)> {
-        let (stripe, data) = (self.stripe, self.stripe.code.code.data_len());
+        let stripe = self.stripe;
+        let data = self.stripe.code.code.data_len();
         let Remedy::Rebuild(culprits) = self.remedies[0] else { return None };
         if !culprits.iter().map(usize::from).eq(stripe.present().into_iter().filter(|&shard| shard > data)) {
             return None;
@@ -163,7 +168,8 @@ impl<'a> Review<'a> {
         if errors.is_empty() {
             return Vec::new();
         }
-        let (code, data) = (self.stripe.code, self.stripe.code.code.data_len());
+        let code = self.stripe.code;
+        let data = self.stripe.code.code.data_len();
         let mut rows = self.basis_rows(errors, columns);
         rows.extend(errors.iter().map(|errors| errors.values.clone()));
         let span = Span::of_columns(code, &mut rows);
@@ -201,7 +207,8 @@ impl<'a> Review<'a> {
 
     /// Whether the shard, wherever it is wrong, holds zeros or what another one holds.
     fn is_blank_or_copy(&self, errors: &Errors, columns: &Range<usize>) -> bool {
-        let (shards, own) = (self.stripe.shards, self.stripe.shards[errors.shard]);
+        let shards = self.stripe.shards;
+        let own = self.stripe.shards[errors.shard];
         let is_copy_of = |other: usize| {
             other != errors.shard
                 && wrong(errors, columns).all(|(column, _)| shards[other][column] == own[column])
@@ -219,7 +226,8 @@ impl<'a> Review<'a> {
 
     /// Whether the shard is wrong in at least `count` columns that differ from one another.
     fn has_distinct_columns(&self, errors: &Errors, columns: &Range<usize>, count: usize) -> bool {
-        let (present, mut seen) = (self.stripe.present(), BTreeSet::new());
+        let present = self.stripe.present();
+        let mut seen = BTreeSet::new();
         wrong(errors, columns).any(|(column, _)| {
             seen.insert(Vec::from_iter(present.iter().map(|&shard| self.stripe.shards[shard][column])));
             seen.len() >= count

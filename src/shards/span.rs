@@ -119,7 +119,9 @@ impl<'a> Checks<'a> {
     /// one with the same numbers of shards.
     pub fn vectors(&self, code: &Working) -> impl Iterator<Item = Vec<u8>> + use<> {
         let Predictor { sources, targets, .. } = &self.checker;
-        let (entry, data, count) = (code.predictor(sources, targets), sources.len(), self.count());
+        let entry = code.predictor(sources, targets);
+        let data = sources.len();
+        let count = self.count();
         (0..data + count).map(move |index| {
             let value = |check: usize| {
                 if index < data { entry(check, index) } else { (index - data == check).into() }
@@ -133,7 +135,8 @@ impl<'a> Checks<'a> {
         if span.rank() >= self.count() {
             return None;
         }
-        let (code, present) = (&self.code.code, self.checker.sources.iter().chain(&self.checker.targets));
+        let code = &self.code.code;
+        let present = self.checker.sources.iter().chain(&self.checker.targets);
         let is_inside = self.vectors(code).map(|mut vector| span.reduce(code.ring, &mut vector).is_none());
         Some(Set::from_flags(present.map(|&shard| shard as u8).zip(is_inside)))
             .filter(|culprits| culprits.len() == span.rank())

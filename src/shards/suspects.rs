@@ -27,8 +27,8 @@ pub struct Suspects {
 impl Suspects {
     pub fn new(stripe: &Stripe<'_>, shards: Set) -> Self {
         let excluded = shards.union(stripe.missing);
-        let (checker, rebuilder) =
-            (stripe.code.checker(&excluded), stripe.code.rebuilder(&excluded, &shards));
+        let checker = stripe.code.checker(&excluded);
+        let rebuilder = stripe.code.rebuilder(&excluded, &shards);
         Self {
             shards,
             checker,
@@ -76,20 +76,29 @@ fn has_full_rank(
     columns: impl Iterator<Item = usize>,
     room: &mut [u8],
 ) -> bool {
-    let (gf, count, mut rank) = (code.ring.gf, errors.len(), 0);
+    let gf = code.ring.gf;
+    let count = errors.len();
+    let mut rank = 0;
     room.fill(0);
     let (vector, basis) = room.split_at_mut(count);
     for column in columns.filter(|&column| errors.iter().filter(|row| row[column] != 0).count() > 1) {
-        vector.iter_mut().zip(errors).for_each(|(entry, row)| *entry = code.inward.at(row[column]));
+        for (entry, row) in vector.iter_mut().zip(errors) {
+            *entry = code.inward.at(row[column]);
+        }
         for (pivot, member) in basis.chunks_exact_mut(count).enumerate() {
-            let (lead, is_new) = (vector[pivot], member[pivot] == 0);
+            let lead = vector[pivot];
+            let is_new = member[pivot] == 0;
             let pairs = vector[pivot..].iter_mut().zip(&mut member[pivot..]);
             if lead != 0 && is_new {
-                pairs.for_each(|(entry, term)| *term = gf.div(*entry, lead));
+                for (entry, term) in pairs {
+                    *term = gf.div(*entry, lead);
+                }
                 rank += 1;
                 break;
             }
-            pairs.for_each(|(entry, term)| *entry ^= gf.mul(*term, lead));
+            for (entry, term) in pairs {
+                *entry ^= gf.mul(*term, lead);
+            }
         }
         if rank == count {
             return true;

@@ -61,7 +61,8 @@ pub struct Anchor {
 
 pub fn anchors(layout: &Layout, band: u64, table: &Table) -> impl Iterator<Item = Anchor> {
     table.anchors.iter().enumerate().filter_map(move |(row, &anchor)| {
-        let (group, extent) = ((anchor & GROUP_BITS) as usize, layout.extent(row, band));
+        let group = (anchor & GROUP_BITS) as usize;
+        let extent = layout.extent(row, band);
         let offset = extent.start + (group * SECTOR) as u64;
         (anchor != 0 && offset + SECTOR as u64 <= extent.end).then(|| Anchor {
             offset,
@@ -98,7 +99,8 @@ impl Search {
     /// Goes through the file for the anchors that are open, and says whether any of them is now in a run.
     /// A run in one copy of repeated content skips what else lies there, so a further sweep may find more.
     pub fn sweep(&mut self, file: &mut Source<'_>, progress: &mut dyn FnMut(u64, u64)) -> io::Result<bool> {
-        let (mut filter, mut by_sums) = (vec![0; 1 << (FILTER_BITS - 6)], HashMap::<_, Vec<_>>::new());
+        let mut filter = vec![0; 1 << (FILTER_BITS - 6)];
+        let mut by_sums = HashMap::<_, Vec<_>>::new();
         for (index, anchor) in self.open() {
             let (word, bit) = filter_place(anchor.hash);
             filter[word] |= bit;
@@ -130,7 +132,8 @@ struct Sweep<'a, 'b> {
 
 impl Sweep<'_, '_> {
     fn run(mut self, progress: &mut dyn FnMut(u64, u64)) -> io::Result<()> {
-        let (anchors, mut shift) = (self.anchors, 0);
+        let anchors = self.anchors;
+        let mut shift = 0;
         let after =
             |index: usize, shift: i64| anchors[index].offset.saturating_add_signed(shift) + SECTOR as u64 / 2;
         let mut position = self.follow(0, 0)?.last().map_or(0, |last| after(last, 0));
@@ -164,7 +167,9 @@ impl Sweep<'_, '_> {
             run.start -= 1;
         }
         let found = (run.len(), shift);
-        self.best[run.clone()].iter_mut().filter(|best| best.0 < found.0).for_each(|best| *best = found);
+        for best in self.best[run.clone()].iter_mut().filter(|best| best.0 < found.0) {
+            *best = found;
+        }
         Ok(run)
     }
 
@@ -187,8 +192,10 @@ impl Sweep<'_, '_> {
         shift: i64,
         progress: &mut dyn FnMut(u64, u64),
     ) -> io::Result<Option<(usize, i64)>> {
-        let (leaving, mut bytes) = (FACTOR.wrapping_pow(SECTOR as u32), vec![0; ROLL_LEN + SECTOR]);
-        let (mut best, mut end) = (None, (self.file.len + 1).saturating_sub(SECTOR as u64));
+        let leaving = FACTOR.wrapping_pow(SECTOR as u32);
+        let mut bytes = vec![0; ROLL_LEN + SECTOR];
+        let mut best = None;
+        let mut end = (self.file.len + 1).saturating_sub(SECTOR as u64);
         for start in (from..end).step_by(ROLL_LEN) {
             if start >= end {
                 break;

@@ -59,7 +59,9 @@ impl Codecs {
 }
 
 pub fn add(sum: &mut [u8], term: &[u8]) {
-    sum.iter_mut().zip(term).for_each(|(sum, term)| *sum ^= term);
+    for (sum, term) in sum.iter_mut().zip(term) {
+        *sum ^= term;
+    }
 }
 
 pub struct Band {
@@ -135,14 +137,17 @@ impl Band {
 
     /// For each lane, the sum of its groups' shared rows. The code is linear, so that is the rows of their sum.
     pub fn shared_rows(&self, codecs: &Codecs) -> io::Result<Vec<u8>> {
-        let (Layout { data_rows, shared_rows, .. }, width) = (self.layout, self.groups().min(LANES) * SECTOR);
+        let Layout { data_rows, shared_rows, .. } = self.layout;
+        let width = self.groups().min(LANES) * SECTOR;
         if shared_rows == 0 {
             return Ok(Vec::new());
         }
         let rows = self.layout.rows()..self.layout.rows() + shared_rows;
         let mut sums = vec![0; rows.end * width];
         for (row, sum) in sums.chunks_mut(width).take(data_rows).enumerate() {
-            self.row(row).chunks(width).for_each(|term| add(sum, term));
+            for term in self.row(row).chunks(width) {
+                add(sum, term);
+            }
         }
         codecs
             .extended
@@ -150,4 +155,10 @@ impl Band {
             .map_err(unexpected)?;
         Ok(sums.split_off(rows.start * width))
     }
+}
+
+/// The data rows of neighbouring bands as they follow one another in the file, each as its band's index and its row.
+pub fn in_file_order(bands: &[Band]) -> impl Iterator<Item = (usize, usize)> + use<> {
+    let count = bands.len();
+    (0..bands[0].layout.data_rows).flat_map(move |row| (0..count).map(move |band| (band, row)))
 }

@@ -34,7 +34,9 @@ impl<'a, S: Read + Seek + Send> Sidecar<'a, S> {
     /// There is none, it is of a later version, or the input cannot seek.
     pub fn open(mut input: S) -> io::Result<Self> {
         let survey = Survey::new(&mut Source::new(&mut input)?)?;
-        let (erasures, kernel, progress) = (Erasures::default(), Kernel::default(), Box::new(|_, _| ()));
+        let erasures = Erasures::default();
+        let kernel = Kernel::default();
+        let progress = Box::new(|_, _| ());
         Ok(Self { input, settings: Settings { survey, is_renamed: None, erasures, kernel, progress } })
     }
 
@@ -128,8 +130,8 @@ impl<'a, S: Read + Seek + Send> Sidecar<'a, S> {
         mut original: impl Read + Seek + Send,
         mut output: impl Write + Seek + Send,
     ) -> io::Result<()> {
-        let (original, Settings { survey: Survey { header, .. }, kernel, progress, .. }) =
-            (Source::new(&mut original)?, &mut self.settings);
+        let original = Source::new(&mut original)?;
+        let Settings { survey: Survey { header, .. }, kernel, progress, .. } = &mut self.settings;
         if original.len != header.layout.file_len {
             return Err(SidecarError::OtherFile.into());
         }

@@ -116,8 +116,11 @@ impl fmt::Debug for SidecarBuilder<'_> {
 /// Fills in the parity, and returns the table.
 fn encode(band: &mut Band, codecs: &Codecs) -> io::Result<Vec<Sector>> {
     band.encode(codecs)?;
-    let (layout, mut checksums) = (band.layout, Vec::with_capacity(band.layout.rows() * band.groups()));
-    (0..layout.rows()).for_each(|row| checksums.extend(band.row(row).chunks(SECTOR).map(checksum)));
+    let layout = band.layout;
+    let mut checksums = Vec::with_capacity(band.layout.rows() * band.groups());
+    for row in 0..layout.rows() {
+        checksums.extend(band.row(row).chunks(SECTOR).map(checksum));
+    }
     let anchors = choose_anchors(band, &checksums);
     Table { checksums, anchors, shared: band.shared_rows(codecs)? }
         .to_sectors(codecs.table(&layout, band.number), band.number)
@@ -134,21 +137,25 @@ pub fn write(
 ) -> io::Result<()> {
     check_empty(output)?;
     let layout = header.layout;
-    let (codecs, file, sink) =
-        (Codecs::new(&layout, kernel)?, Mutex::new(file), Mutex::new(Sink::new(output)));
+    let codecs = Codecs::new(&layout, kernel)?;
+    let file = Mutex::new(file);
+    let sink = Mutex::new(Sink::new(output));
     let digest = Passes::new(layout, progress).run(Hashing::On, &|bands| {
         pass::load(bands, &file)?;
         let tables = bands.iter_mut().map(|band| encode(band, &codecs)).collect::<io::Result<Vec<_>>>()?;
-        let (mut pieces, mut sink) = (Vec::new(), lock(&sink));
+        let mut pieces = Vec::new();
+        let mut sink = lock(&sink);
         for row in 0..layout.parity_rows {
             pieces.clear();
             for (band, table) in bands.iter().zip(&tables) {
-                layout.piece(row, band.number).for_each(|slot| match slot {
-                    Slot::Parity { group } => {
-                        pieces.extend_from_slice(band.sector(layout.data_rows + row, group))
+                for slot in layout.piece(row, band.number) {
+                    match slot {
+                        Slot::Parity { group } => {
+                            pieces.extend_from_slice(band.sector(layout.data_rows + row, group))
+                        }
+                        Slot::Table { index } => pieces.extend_from_slice(&table[index]),
                     }
-                    Slot::Table { index } => pieces.extend_from_slice(&table[index]),
-                });
+                }
             }
             sink.write(layout.piece_offset(row, bands[0].number), &pieces)?;
         }
@@ -158,6 +165,8 @@ pub fn write(
         .filter(|digest| !is_digest_known || *digest == header.digest)
         .ok_or(SidecarError::OtherFile)?;
     let mut sink = lock(&sink);
-    header.copies().try_for_each(|(offset, sector)| sink.write(offset, &sector))?;
+    for (offset, sector) in header.copies() {
+        sink.write(offset, &sector)?;
+    }
     sink.flush()
 }

@@ -56,7 +56,8 @@ struct Findings {
 
 impl Findings {
     fn new(layout: &Layout) -> Self {
-        let (damage, restored) = (Marks::new(layout.file_len), Restored::default());
+        let damage = Marks::new(layout.file_len);
+        let restored = Restored::default();
         Self {
             damage,
             restored,
@@ -93,7 +94,9 @@ struct Examination<'a, 'b, 'c> {
 
 fn write(bands: &[Band], sink: &mut Sink<'_>) -> io::Result<()> {
     for row in 0..bands[0].layout.data_rows {
-        bands.iter().try_for_each(|band| sink.write(band.extent(row).start, band.data(row)))?;
+        for band in bands.iter() {
+            sink.write(band.extent(row).start, band.data(row))?;
+        }
     }
     Ok(())
 }
@@ -117,7 +120,8 @@ impl Examination<'_, '_, '_> {
                 if matches!(goal, Goal::Glance) && !found.damage.is_empty() {
                     return Ok(ControlFlow::Break(()));
                 }
-                let (restored, mut findings) = (restore(band, &mut found, inputs.codecs)?, lock(&findings));
+                let restored = restore(band, &mut found, inputs.codecs)?;
+                let mut findings = lock(&findings);
                 for (row, group) in found.damage {
                     let start = band.extent(row).start + (group * SECTOR) as u64;
                     findings.damage.mark(start..band.extent(row).end.min(start + SECTOR as u64));
@@ -159,16 +163,20 @@ impl Examination<'_, '_, '_> {
     }
 
     fn search(&self) -> io::Result<Search> {
-        let (layout, mut all) = (&self.layout, Vec::new());
+        let layout = &self.layout;
+        let mut all = Vec::new();
         for band in (0..layout.bands()).step_by(layout.bands().div_ceil(ANCHOR_BANDS) as usize) {
             let table = Stored::read(&self.sidecar, self.sidecar_shifts, layout, &self.codecs, band)?.table;
-            table.iter().for_each(|table| all.extend(anchors(layout, band, table)));
+            if let Some(table) = &table {
+                all.extend(anchors(layout, band, table));
+            }
         }
         Ok(Search::new(all))
     }
 
     fn find(&mut self, mut output: Option<&mut (dyn Target + '_)>) -> io::Result<Findings> {
-        let (original_len, len) = (self.layout.file_len, lock(&self.file).len);
+        let original_len = self.layout.file_len;
+        let len = lock(&self.file).len;
         // No such file can be repaired, and a header that only claims a length must not cost its time.
         if original_len / 2 > len + lock(&self.sidecar).len {
             let mut findings = Findings::new(&self.layout);
@@ -229,9 +237,13 @@ pub fn examine(
         kernel,
         progress,
     } = settings;
-    let (layout, has_output) = (header.layout, output.is_some());
-    let (codecs, file, sidecar) = (Codecs::new(&layout, *kernel)?, Source::new(file)?, Source::new(sidecar)?);
-    let (len, passes) = (file.len, Passes::new(layout, progress));
+    let layout = header.layout;
+    let has_output = output.is_some();
+    let codecs = Codecs::new(&layout, *kernel)?;
+    let file = Source::new(file)?;
+    let sidecar = Source::new(sidecar)?;
+    let len = file.len;
+    let passes = Passes::new(layout, progress);
     let mut examination = Examination {
         header,
         sidecar_shifts,
@@ -247,8 +259,8 @@ pub fn examine(
 
     let is_file_damaged = !is_confirmed || len != layout.file_len || moved_len > 0 || !damage.is_empty();
     let is_sidecar_damaged = is_sidecar_damaged || !*is_intact;
-    let is_mostly_there = 2 * restored.supplied > restored.telling;
-    let shares_nothing = !is_confirmed && restored.supplied == 0 && restored.telling > 0;
+    let is_mostly_there = 2 * restored.supplied > restored.nonzero;
+    let shares_nothing = !is_confirmed && restored.supplied == 0 && restored.nonzero > 0;
     let is_suspicious =
         is_renamed.is_some_and(|is_renamed| is_renamed || len > 2 * layout.file_len + FAR_LONGER);
     let is_foreign = is_file_damaged && (is_suspicious && !is_mostly_there || shares_nothing);

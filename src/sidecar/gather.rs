@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use std::vec;
 use std::vec::Vec;
 
-use super::band::{Band, Codecs};
+use super::band::{Band, Codecs, in_file_order};
 use super::group::State;
 use super::layout::{Layout, SECTOR, Slot};
 use super::shifts::Shifts;
@@ -37,7 +37,8 @@ impl Stored {
         let mut source = lock(sidecar);
         let mut readings = Vec::new();
         for row in 0..layout.parity_rows {
-            let (offset, len) = (layout.piece_offset(row, band), layout.piece(row, band).len() * SECTOR);
+            let offset = layout.piece_offset(row, band);
+            let len = layout.piece(row, band).len() * SECTOR;
             let read = |shift: i64| {
                 let mut bytes = vec![0; len];
                 source.read(offset, shift, &mut bytes).map(|gaps| (bytes, gaps))
@@ -92,12 +93,12 @@ pub struct Inputs<'a, 'b> {
 impl Inputs<'_, '_> {
     /// Reads each data row at its likeliest shift, in as few stretches as there are rows.
     pub fn load(&self, bands: &mut [Band]) -> io::Result<Vec<Vec<Gaps>>> {
-        let (mut file, mut gaps) = (lock(self.file), Vec::from_iter(bands.iter().map(|_| Vec::new())));
-        for row in 0..bands[0].layout.data_rows {
-            for (band, gaps) in bands.iter_mut().zip(&mut gaps) {
-                let extent = band.extent(row);
-                gaps.push(file.read(extent.start, self.shifts.near(extent)[0], band.room(row))?);
-            }
+        let mut file = lock(self.file);
+        let mut gaps = Vec::from_iter(bands.iter().map(|_| Vec::new()));
+        for (index, row) in in_file_order(bands) {
+            let band = &mut bands[index];
+            let extent = band.extent(row);
+            gaps[index].push(file.read(extent.start, self.shifts.near(extent)[0], band.room(row))?);
         }
         Ok(gaps)
     }
@@ -136,14 +137,19 @@ impl Inputs<'_, '_> {
                 }
             }
         }
-        gaps.iter().enumerate().try_for_each(|(row, gaps)| self.judge_row(band, row, gaps, &mut found))?;
+        for (row, gaps) in gaps.iter().enumerate() {
+            self.judge_row(band, row, gaps, &mut found)?;
+        }
         Ok(found)
     }
 
     /// Looks for each sector that does not fit at the other shifts.
     fn judge_row(&self, band: &mut Band, row: usize, gaps: &Gaps, found: &mut Gathered) -> io::Result<()> {
-        let (extent, len, groups) = (band.extent(row), band.data(row).len(), band.groups());
-        let (shifts, in_file) = (self.shifts.near(extent.clone()), len.div_ceil(SECTOR));
+        let extent = band.extent(row);
+        let len = band.data(row).len();
+        let groups = band.groups();
+        let shifts = self.shifts.near(extent.clone());
+        let in_file = len.div_ceil(SECTOR);
         let mut missing = Vec::from_iter((0..in_file).filter(|&group| {
             !found.fits(row, group, band.sector(row, group)) || gaps.is_unreadable(&bytes_of(group))
         }));

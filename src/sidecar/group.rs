@@ -71,10 +71,9 @@ impl GroupCodec {
     /// Corrects the sectors that are not sound, in the columns that can be. The rows have at most a sector each.
     pub fn correct_columns(&self, rows: &mut [&mut [u8]], states: &[State]) -> io::Result<Columns> {
         let mut frame = vec![0; rows.len() * SECTOR];
-        frame
-            .chunks_mut(SECTOR)
-            .zip(&*rows)
-            .for_each(|(sector, row)| sector[..row.len()].copy_from_slice(row));
+        for (sector, row) in frame.chunks_mut(SECTOR).zip(&*rows) {
+            sector[..row.len()].copy_from_slice(row);
+        }
         let lost = states.iter().filter(|&&state| state == State::Lost).count();
         // If so many look lost, some only look so.
         let erasures = if lost <= self.parity_len() { lost } else { 0 };
@@ -90,9 +89,8 @@ impl GroupCodec {
             rows[row].copy_from_slice(&frame[row * SECTOR..][..len]);
         }
         let changed = report.outcomes().iter().map(|outcome| outcome.changed_symbols()).max().unwrap_or(0);
-        Ok(Columns {
-            all_decoded: report.all_decoded(),
-            parity_used: (2 * changed.max(erasures) - erasures).min(self.parity_len()),
-        })
+        let all_decoded = report.all_decoded();
+        let needed = if all_decoded { 2 * changed.max(erasures) - erasures } else { usize::MAX };
+        Ok(Columns { all_decoded, parity_used: needed.min(self.parity_len()) })
     }
 }

@@ -52,7 +52,8 @@ pub fn codec() -> Codec {
 impl Header {
     pub fn modified(&self) -> Option<SystemTime> {
         let (seconds, nanoseconds) = Some(self.modified).filter(|time| time.1 < 1_000_000_000)?;
-        let (epoch, whole) = (SystemTime::UNIX_EPOCH, Duration::from_secs(seconds.unsigned_abs()));
+        let epoch = SystemTime::UNIX_EPOCH;
+        let whole = Duration::from_secs(seconds.unsigned_abs());
         let second = if seconds < 0 { epoch.checked_sub(whole) } else { epoch.checked_add(whole) };
         second?.checked_add(Duration::from_nanos(nanoseconds.into()))
     }

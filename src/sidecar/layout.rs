@@ -104,7 +104,8 @@ impl Layout {
     /// What a band stores in one parity row, in order: parity, with sectors of its table spread among it.
     pub fn piece(&self, row: usize, band: u64) -> impl ExactSizeIterator<Item = Slot> + use<> {
         let table = self.table_before(row, band)..self.table_before(row + 1, band);
-        let (slots, mut placed) = (self.groups_in(band) + table.len(), 0);
+        let slots = self.groups_in(band) + table.len();
+        let mut placed = 0;
         (0..slots).map(move |slot| {
             if placed < table.len() && slot == placed * slots / table.len() {
                 placed += 1;

@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::vec::Vec;
 
-use super::band::Band;
+use super::band::{Band, in_file_order};
 use super::header::Digest;
 use super::layout::Layout;
 use super::source::{Source, lock};
@@ -60,7 +60,8 @@ impl<'a, 'b> Passes<'a, 'b> {
         work: &(dyn Fn(&mut [Band]) -> io::Result<ControlFlow<()>> + Sync),
     ) -> io::Result<Option<Digest>> {
         let Self { layout, progress, spare } = self;
-        let (count, (span, workers)) = (layout.bands(), span_and_workers(layout.bands()));
+        let count = layout.bands();
+        let (span, workers) = span_and_workers(layout.bands());
         let workers = if workers > 1 { workers.min(parallel::threads()) } else { 1 };
         progress(0, layout.file_len);
         let shared = Mutex::new(Shared {
@@ -80,7 +81,9 @@ impl<'a, 'b> Passes<'a, 'b> {
         let visit = |held: &mut [Band]| -> io::Result<()> {
             while let Some(numbers) = take() {
                 let bands = &mut held[..(numbers.end - numbers.start) as usize];
-                bands.iter_mut().zip(numbers).for_each(|(band, number)| band.number = number);
+                for (band, number) in bands.iter_mut().zip(numbers) {
+                    band.number = number;
+                }
                 let flow = work(bands);
                 if !matches!(flow, Ok(ControlFlow::Continue(()))) {
                     lock(&shared).next = count;
@@ -88,7 +91,8 @@ impl<'a, 'b> Passes<'a, 'b> {
                 }
                 let hashes =
                     bands.iter().filter(|_| hashing == Hashing::On).map(|band| (band.number, band.hash()));
-                let (hashes, shared) = (Vec::from_iter(hashes), &mut *lock(&shared));
+                let hashes = Vec::from_iter(hashes);
+                let shared = &mut *lock(&shared);
                 shared.waiting.extend(hashes);
                 while let Some(hash) = shared.waiting.remove(&shared.hashed) {
                     shared.hasher.update(&hash);
@@ -124,8 +128,9 @@ impl<'a, 'b> Passes<'a, 'b> {
 /// Fills the data rows, in as few stretches as there are rows. Any gap is an error.
 pub fn load(bands: &mut [Band], file: &Mutex<Source<'_>>) -> io::Result<()> {
     let mut file = lock(file);
-    for row in 0..bands[0].layout.data_rows {
-        bands.iter_mut().try_for_each(|band| file.read_exact(band.extent(row).start, band.room(row)))?;
+    for (band, row) in in_file_order(bands) {
+        let band = &mut bands[band];
+        file.read_exact(band.extent(row).start, band.room(row))?;
     }
     Ok(())
 }

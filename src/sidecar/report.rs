@@ -29,8 +29,9 @@ impl Marks {
             return;
         }
         self.bits.resize(self.file_len.div_ceil(64 * self.unit) as usize, 0);
-        (bytes.start / self.unit..bytes.end.div_ceil(self.unit))
-            .for_each(|unit| self.bits[unit as usize / 64] |= 1 << (unit % 64));
+        for unit in bytes.start / self.unit..bytes.end.div_ceil(self.unit) {
+            self.bits[unit as usize / 64] |= 1 << (unit % 64);
+        }
     }
 
     pub fn is_empty(&self) -> bool {

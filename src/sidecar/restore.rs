@@ -17,7 +17,7 @@ pub struct Restored {
     /// In the worst group.
     pub parity_used: usize,
     /// Data sectors other than zeros, and those of them that the file itself has supplied.
-    pub telling: u64,
+    pub nonzero: u64,
     pub supplied: u64,
 }
 
@@ -26,7 +26,7 @@ impl Restored {
         Self {
             has_failed: self.has_failed || other.has_failed,
             parity_used: self.parity_used.max(other.parity_used),
-            telling: self.telling + other.telling,
+            nonzero: self.nonzero + other.nonzero,
             supplied: self.supplied + other.supplied,
         }
     }
@@ -36,28 +36,30 @@ pub fn restore(band: &mut Band, found: &mut Gathered, codecs: &Codecs) -> io::Re
     if found.table.is_none() {
         return restore_blindly(band, found, codecs);
     }
-    let (layout, mut restored) = (band.layout, Restored::default());
-    let (zeros, mut bad) = (Some(checksum(&[0; SECTOR])), Vec::new());
+    let layout = band.layout;
+    let mut restored = Restored::default();
+    let zeros = Some(checksum(&[0; SECTOR]));
+    let mut bad = Vec::new();
     for group in 0..band.groups() {
         let mut rows = bad_rows(&found.states[group]);
         if rows.len() > layout.parity_rows {
             let columns =
                 codecs.group.correct_columns(&mut band.columns(group..group + 1), &found.states[group])?;
             rows.retain(|&row| !found.fits(row, group, band.sector(row, group)));
-            let used = if columns.all_decoded { columns.parity_used } else { layout.parity_rows };
-            restored.parity_used = restored.parity_used.max(used);
+            restored.parity_used = restored.parity_used.max(columns.parity_used);
         }
         restored.parity_used = restored.parity_used.max(rows.len().min(layout.parity_rows));
-        let is_telling = |row: &usize| *row < layout.data_rows && found.checksum(*row, group) != zeros;
-        let telling = (0..layout.data_rows).filter(is_telling).count() as u64;
-        restored.telling += telling;
-        restored.supplied += telling - rows.iter().copied().filter(is_telling).count() as u64;
+        let is_nonzero = |row: &usize| *row < layout.data_rows && found.checksum(*row, group) != zeros;
+        let nonzero = (0..layout.data_rows).filter(is_nonzero).count() as u64;
+        restored.nonzero += nonzero;
+        restored.supplied += nonzero - rows.iter().copied().filter(is_nonzero).count() as u64;
         // Parity is not rebuilt here.
         bad.push(if rows.first().is_some_and(|&row| row < layout.data_rows) { rows } else { Vec::new() });
     }
 
     // Neighbours often lack the same rows, and then share the work of setting up.
-    let (mut first, mut failed) = (0, Vec::new());
+    let mut first = 0;
+    let mut failed = Vec::new();
     for alike in bad.chunk_by(|a, b| a == b) {
         let groups = first..first + alike.len();
         first = groups.end;
@@ -92,23 +94,24 @@ fn rescue(
     let kept = Vec::from_iter(failed.iter().map(|&group| {
         let mut rows = band.columns(group..group + 1);
         let kept = rows.concat();
-        rows.iter_mut().for_each(|row| row.fill(0));
+        for row in rows.iter_mut() {
+            row.fill(0);
+        }
         kept
     }));
     let mut shared = band.shared_rows(codecs)?;
     add(&mut shared, sums);
     for (&group, mut sectors) in failed.iter().zip(kept) {
-        shared
-            .chunks(width)
-            .for_each(|row| sectors.extend_from_slice(&row[group % LANES * SECTOR..][..SECTOR]));
+        for row in shared.chunks(width) {
+            sectors.extend_from_slice(&row[group % LANES * SECTOR..][..SECTOR]);
+        }
         codecs
             .extended
             .rebuild_data(&mut Vec::from_iter(sectors.chunks_mut(SECTOR)), &bad[group])
             .map_err(unexpected)?;
-        band.columns(group..group + 1)
-            .into_iter()
-            .zip(sectors.chunks(SECTOR))
-            .for_each(|(row, sector)| row.copy_from_slice(sector));
+        for (row, sector) in band.columns(group..group + 1).into_iter().zip(sectors.chunks(SECTOR)) {
+            row.copy_from_slice(sector);
+        }
     }
     Ok(())
 }
@@ -116,19 +119,20 @@ fn rescue(
 /// Without checksums, there is only decoding for errors. A group that fails stays as it was read, since
 /// the fault may all be in its parity; the digest will tell.
 fn restore_blindly(band: &mut Band, found: &mut Gathered, codecs: &Codecs) -> io::Result<Restored> {
-    let (layout, mut restored) = (band.layout, Restored::default());
+    let layout = band.layout;
+    let mut restored = Restored::default();
     for group in 0..band.groups() {
         let mut sectors = band.columns(group..group + 1).concat();
         let states = &found.states[group];
         let columns =
             codecs.group.correct_columns(&mut Vec::from_iter(sectors.chunks_mut(SECTOR)), states)?;
-        let used = if columns.all_decoded { columns.parity_used } else { layout.parity_rows };
-        restored.parity_used = restored.parity_used.max(used);
-        for (row, sector) in
-            sectors.chunks(SECTOR).take(layout.data_rows).enumerate().filter(|_| columns.all_decoded)
-        {
+        restored.parity_used = restored.parity_used.max(columns.parity_used);
+        if !columns.all_decoded {
+            continue;
+        }
+        for (row, sector) in sectors.chunks(SECTOR).take(layout.data_rows).enumerate() {
             let is_same = band.sector(row, group) == sector;
-            restored.telling += u64::from(!is_blank(sector));
+            restored.nonzero += u64::from(!is_blank(sector));
             restored.supplied += u64::from(!is_blank(sector) && is_same);
             if !is_same && states[row] != State::Sound {
                 band.sector_mut(row, group).copy_from_slice(sector);

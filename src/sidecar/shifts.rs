@@ -31,7 +31,9 @@ impl Shifts {
             before.last().into_iter().chain(after.iter().take(inside + 2)).chain(before.iter().nth_back(1));
         let mut shifts = Vec::new();
         for &(_, shift) in near.chain(self.0.last()).chain(self.0.first()) {
-            shifts.extend(Some(shift).filter(|shift| !shifts.contains(shift)));
+            if !shifts.contains(&shift) {
+                shifts.push(shift);
+            }
         }
         shifts
     }

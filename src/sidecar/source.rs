@@ -6,7 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::vec::Vec;
 
 use super::error::SidecarError;
-use crate::stream::{RescueReader, StreamError};
+use crate::stream::{RescueReader, ZeroFillReader};
 
 pub trait Input: Read + Seek + Send {}
 impl<T: Read + Seek + Send> Input for T {}
@@ -44,65 +44,72 @@ impl Gaps {
     }
 }
 
+/// Where a file stands, if that is known. It spares a seek between transfers that follow one another.
+struct Position(Option<u64>);
+
+impl Position {
+    fn transfer<F: Seek + ?Sized>(
+        &mut self,
+        file: &mut F,
+        offset: u64,
+        len: usize,
+        transfer: impl FnOnce(&mut F) -> io::Result<()>,
+    ) -> io::Result<()> {
+        if self.0.take() != Some(offset) {
+            file.seek(SeekFrom::Start(offset))?;
+        }
+        transfer(file)?;
+        self.0 = Some(offset + len as u64);
+        Ok(())
+    }
+}
+
 pub struct Source<'a> {
     input: &'a mut dyn Input,
     pub len: u64,
-    position: Option<u64>,
+    position: Position,
 }
 
 impl<'a> Source<'a> {
     pub fn new(input: &'a mut dyn Input) -> io::Result<Self> {
         // Shifts are signed.
-        Ok(Self { len: input.seek(SeekFrom::End(0))?.min(1 << 62), input, position: None })
+        Ok(Self { len: input.seek(SeekFrom::End(0))?.min(1 << 62), input, position: Position(None) })
     }
 
     pub fn read_exact(&mut self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
-        if self.position.take() != Some(offset) {
-            self.input.seek(SeekFrom::Start(offset))?;
-        }
-        self.input.read_exact(buffer)?;
-        self.position = Some(offset + buffer.len() as u64);
-        Ok(())
+        self.position.transfer(self.input, offset, buffer.len(), |input| input.read_exact(buffer))
     }
 
     /// Reads what there is of the bytes from `offset + shift`.
     pub fn read(&mut self, offset: u64, shift: i64, buffer: &mut [u8]) -> io::Result<Gaps> {
         let start = offset as i64 + shift;
         let within = |position: i64| position.saturating_sub(start).clamp(0, buffer.len() as i64) as usize;
-        let (first, end) = (within(0), within(self.len as i64));
-        let mut gaps = Gaps { absent: [0..first, end..buffer.len()], unreadable: Vec::new() };
-        if first < end && self.read_exact(start.max(0) as u64, &mut buffer[first..end]).is_err() {
-            self.input.seek(SeekFrom::Start(start.max(0) as u64))?;
-            let (mut reader, mut done) = (RescueReader::new(&mut self.input), first);
-            while done < end {
-                match reader.read(&mut buffer[done..end]) {
-                    Ok(0) => {
-                        return Err(io::Error::new(
-                            ErrorKind::UnexpectedEof,
-                            "it became shorter while it was read",
-                        ));
-                    }
-                    Ok(count) => done += count,
-                    Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                    Err(error) => {
-                        let Some(&StreamError::Unreadable { len, .. }) = StreamError::of(&error) else {
-                            return Err(error);
-                        };
-                        let gap = done..end.min(done + len as usize);
-                        done = gap.end;
-                        gaps.unreadable.push(gap);
-                    }
-                }
-            }
+        let held = within(0)..within(self.len as i64);
+        let mut gaps = Gaps { absent: [0..held.start, held.end..buffer.len()], unreadable: Vec::new() };
+        for gap in &gaps.absent {
+            buffer[gap.clone()].fill(0);
         }
-        gaps.absent.iter().chain(&gaps.unreadable).for_each(|gap| buffer[gap.clone()].fill(0));
+        let start = start.max(0) as u64;
+        if held.is_empty() || self.read_exact(start, &mut buffer[held.clone()]).is_ok() {
+            return Ok(gaps);
+        }
+        self.input.seek(SeekFrom::Start(start))?;
+        let mut reader = ZeroFillReader::new(RescueReader::new(&mut self.input));
+        reader.read_exact(&mut buffer[held.clone()]).map_err(|error| match error.kind() {
+            ErrorKind::UnexpectedEof => io::Error::new(error.kind(), "it became shorter while it was read"),
+            _ => error,
+        })?;
+        let in_buffer = |offset: u64| held.end.min(held.start + offset as usize);
+        for gap in reader.take_unreadable() {
+            gaps.unreadable.push(in_buffer(gap.start)..in_buffer(gap.end));
+        }
         Ok(gaps)
     }
 }
 
 pub struct Sink<'a> {
     output: &'a mut dyn Output,
-    position: Option<u64>,
+    position: Position,
 }
 
 /// An output is written out of order, so whatever it held would be lost, or would stay behind.
@@ -115,16 +122,11 @@ pub fn check_empty(output: &mut dyn Output) -> io::Result<()> {
 
 impl<'a> Sink<'a> {
     pub fn new(output: &'a mut dyn Output) -> Self {
-        Self { output, position: None }
+        Self { output, position: Position(None) }
     }
 
     pub fn write(&mut self, offset: u64, bytes: &[u8]) -> io::Result<()> {
-        if self.position.take() != Some(offset) {
-            self.output.seek(SeekFrom::Start(offset))?;
-        }
-        self.output.write_all(bytes)?;
-        self.position = Some(offset + bytes.len() as u64);
-        Ok(())
+        self.position.transfer(self.output, offset, bytes.len(), |output| output.write_all(bytes))
     }
 
     pub fn flush(&mut self) -> io::Result<()> {

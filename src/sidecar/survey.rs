@@ -44,10 +44,13 @@ impl Survey {
     }
 
     fn scan(source: &mut Source<'_>) -> io::Result<Self> {
-        let (codec, len, mut tries, mut bytes) = (header::codec(), source.len, 0, vec![0; STEP + HALF - 1]);
+        let codec = header::codec();
+        let len = source.len;
+        let mut tries = 0;
+        let mut bytes = vec![0; STEP + HALF - 1];
         // Each header, with the number and the offset of each half that holds it.
-        let (mut found, mut refusal) =
-            (Vec::<(Header, Vec<(u8, u64)>)>::new(), SidecarError::NoHeader { len });
+        let mut found = Vec::<(Header, Vec<(u8, u64)>)>::new();
+        let mut refusal = SidecarError::NoHeader { len };
         for start in (0..len).step_by(STEP) {
             source.read(start, 0, &mut bytes)?;
             let is_likely = |(_, half): &(u64, &[u8])| {
@@ -74,10 +77,9 @@ impl Survey {
         // The numbers have no parity, so a half counts only beside its twin, or where the sidecar's ends put it.
         let shift = |&(number, offset): &(u8, u64)| {
             let original = *expected.get(usize::from(number))?;
-            let (shift, twin) = (
-                offset as i64 - original as i64,
-                (number ^ 1, (offset + HALF as u64).wrapping_sub(SECTOR as u64 * u64::from(number & 1))),
-            );
+            let shift = offset as i64 - original as i64;
+            let twin =
+                (number ^ 1, (offset + HALF as u64).wrapping_sub(SECTOR as u64 * u64::from(number & 1)));
             (places.contains(&twin) || shift == 0 || shift == len as i64 - header.layout.sidecar_len() as i64)
                 .then_some((original, shift))
         };

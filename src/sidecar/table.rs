@@ -81,7 +81,8 @@ pub fn recover(
     };
     // A sector of an earlier sidecar is sealed too, and only the parity shows it up.
     let rebuilt = |mut sectors: Vec<Sector>, bad: Vec<usize>| {
-        let (mut rows, shards) = (payloads(&mut sectors), &codec.shards);
+        let mut rows = payloads(&mut sectors);
+        let shards = &codec.shards;
         let is_whole =
             (bad.is_empty() || shards.rebuild(&mut rows, &bad).is_ok()) && shards.verify(&rows) == Ok(true);
         is_whole.then(|| rows.concat())

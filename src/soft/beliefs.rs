@@ -61,7 +61,8 @@ fn unit_of(samples: &[f32]) -> f32 {
 /// The mean over the deviation of the Gaussian whose magnitudes have this ratio of their squared mean
 /// to their mean square. Unlike higher moments, that ratio is not thrown by a few clicks.
 fn amplitude_over_noise(ratio: f32) -> f32 {
-    let (mut low, mut high) = (0.25f32, 4.0);
+    let mut low = 0.25f32;
+    let mut high = 4.0;
     for _ in 0..9 {
         let middle = (low + high) / 2.0;
         let mean = libm::sqrtf(FRAC_2_PI) * libm::expf(-middle * middle / 2.0)
@@ -82,8 +83,11 @@ impl Beliefs {
         };
         let decide =
             |samples: &[f32]| samples.iter().fold(0, |symbol, &sample| symbol << 1 | u8::from(sample < 0.0));
-        let (levels, mut histogram) = (Vec::from_iter(samples.iter().map(level)), [0; 256]);
-        levels.iter().for_each(|&level| histogram[usize::from(level)] += 1);
+        let levels = Vec::from_iter(samples.iter().map(level));
+        let mut histogram = [0; 256];
+        for &level in levels.iter() {
+            histogram[usize::from(level)] += 1;
+        }
         let hard = samples.chunks_exact(bits).map(decide).collect();
         Self { bits, hard, levels, histogram, step: unit, is_step_estimated: false, table: None }
     }
@@ -103,7 +107,8 @@ impl Beliefs {
                 .map(|(level, count)| level.pow(power) * u32::from(count))
                 .sum::<u32>() as f32
         };
-        let (mean, square) = (moment(1) / samples.len() as f32, (moment(2) / samples.len() as f32).max(1.0));
+        let mean = moment(1) / samples.len() as f32;
+        let square = (moment(2) / samples.len() as f32).max(1.0);
         let quality = amplitude_over_noise(mean * mean / square);
         let deviation = libm::sqrtf(square / (1.0 + quality * quality));
         Self { step: 2.0 * quality / deviation, is_step_estimated: true, ..beliefs }
@@ -111,8 +116,9 @@ impl Beliefs {
 
     /// Each row of 2^bits probabilities must add up to 1.
     pub fn from_probabilities(probabilities: Vec<f32>, bits: usize) -> Self {
-        let (mut llrs, mut hard, mut penalties) =
-            (Vec::new(), Vec::new(), Vec::with_capacity(probabilities.len()));
+        let mut llrs = Vec::new();
+        let mut hard = Vec::new();
+        let mut penalties = Vec::with_capacity(probabilities.len());
         for row in probabilities.chunks(1 << bits) {
             let likeliest = (0..row.len()).max_by(|&a, &b| row[a].total_cmp(&row[b])).unwrap_or(0);
             let best = libm::logf(row[likeliest]);
@@ -169,10 +175,9 @@ impl Beliefs {
     /// For each level, the chance that such a bit is wrong.
     pub fn chances_by_level(&self) -> [f32; 256] {
         let mut chances = [0.0; 256];
-        chances
-            .iter_mut()
-            .zip(self.odds_by_level(1.0))
-            .for_each(|(chance, odds)| *chance = odds / (1.0 + odds));
+        for (chance, odds) in chances.iter_mut().zip(self.odds_by_level(1.0)) {
+            *chance = odds / (1.0 + odds);
+        }
         chances
     }
 
@@ -218,7 +223,8 @@ impl Beliefs {
         if let Some(table) = &self.table {
             return Cow::Borrowed(&table.probabilities);
         }
-        let (wrong, mut rows) = (self.chances_by_level(), vec![1.0; self.hard.len() << self.bits]);
+        let wrong = self.chances_by_level();
+        let mut rows = vec![1.0; self.hard.len() << self.bits];
         for ((row, levels), hard) in
             rows.chunks_mut(1 << self.bits).zip(self.levels.chunks(self.bits)).zip(&self.hard)
         {

@@ -176,7 +176,8 @@ impl SoftDecoder {
         let sums: Vec<f64> =
             probabilities.chunks(size).map(|row| row.iter().map(|&p| f64::from(p)).sum()).collect();
         if let Some(row) = sums.iter().position(|&sum| sum == 0.0) {
-            let (index, kind) = (row * size, "a distribution: some symbol must be possible");
+            let index = row * size;
+            let kind = "a distribution: some symbol must be possible";
             return Err(Error::SoftValue { index, value: "a row of zeros".to_string(), kind });
         }
         let share = |index: usize| f64::from(probabilities[index]) / sums[index / size];
@@ -232,7 +233,8 @@ impl SoftDecoder {
         let mut pool = Pool::new(self.code(), beliefs, threshold, None);
         self.engine.decode(&self.codec, &mut pool, false, &mut Scratch::default());
         let candidate = |index: usize| {
-            let (codeword, probability) = (pool.codeword(&pool.found[index]), pool.probability(index));
+            let codeword = pool.codeword(&pool.found[index]);
+            let probability = pool.probability(index);
             SoftCandidate {
                 log_likelihood: codeword
                     .iter()

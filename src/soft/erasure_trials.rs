@@ -31,7 +31,8 @@ pub struct ErasureTrials {
 impl ErasureTrials {
     /// Without weighing the codewords that it finds.
     pub fn cost_of_group(code: &Working) -> u64 {
-        let (len, parity) = (code.word_len() as u64, code.parity_len() as u64);
+        let len = code.word_len() as u64;
+        let parity = code.parity_len() as u64;
         2000 + 20 * len + 200 * parity + 14 * parity * parity
     }
 
@@ -67,7 +68,8 @@ impl ErasureTrials {
         pool: &mut Pool<'_>,
     ) -> u64 {
         self.choose_erasures(code, scratch);
-        let (found, mut changes) = (decoder.decode(code, syndromes, scratch), Vec::new());
+        let found = decoder.decode(code, syndromes, scratch);
+        let mut changes = Vec::new();
         for lane in lanes_of(found.decoded) {
             changes.clear();
             changes.extend(found.slots.iter().map(|slot| slot.change(lane)).filter(|change| change.1 != 0));
@@ -82,9 +84,11 @@ impl ErasureTrials {
     }
 
     fn choose_erasures(&mut self, code: &Working, scratch: &mut TrialScratch) {
-        let (parity, level) = (code.parity_len(), LEVELS[self.groups % LEVELS.len()]);
+        let parity = code.parity_len();
+        let level = LEVELS[self.groups % LEVELS.len()];
         // Each lane has its limit, and in Forney's lanes every suspect is taken up to that.
-        let (mut most, mut takes_all) = ([parity as u8; LANES], [0u8; LANES]);
+        let mut most = [parity as u8; LANES];
+        let mut takes_all = [0u8; LANES];
         if self.groups == 0 {
             for (lane, count) in (1..=parity).rev().step_by(2 * parity.div_ceil(LANES)).enumerate() {
                 (most[lane], takes_all[lane]) = (count as u8, 1);
@@ -107,7 +111,8 @@ impl ErasureTrials {
         }
         // An odd parity symbol corrects no error, so it erases the next suspect.
         for &(position, _) in &self.suspects {
-            let (flags, mut any) = (&mut flags[usize::from(position / 8)].0, 0);
+            let flags = &mut flags[usize::from(position / 8)].0;
+            let mut any = 0;
             for lane in 0..LANES {
                 let is_odd = (parity as u8 ^ counts[lane]) & 1;
                 let takes = is_odd & !(flags[lane] >> (position % 8));

@@ -21,7 +21,8 @@ const MAX_MULTIPLICITY: f32 = 64.0;
 pub fn codewords(code: &Working, probabilities: &[f32], budget: u64) -> Vec<Vec<u8>> {
     let ring = code.ring;
     let point = |(index, &probability): (usize, &f32)| {
-        let (position, symbol) = (index / ring.gf.size(), (index % ring.gf.size()) as u8);
+        let position = index / ring.gf.size();
+        let symbol = (index % ring.gf.size()) as u8;
         (probability, code.points[position], ring.gf.div(code.inward.at(symbol), code.multipliers[position]))
     };
     let mut likely: Vec<_> = probabilities
@@ -32,7 +33,8 @@ pub fn codewords(code: &Working, probabilities: &[f32], budget: u64) -> Vec<Vec<
         .collect();
     likely.sort_by_key(|&(probability, ..)| Reverse(probability.to_bits()));
 
-    let (mut affordable, mut too_much) = (0.0, MAX_MULTIPLICITY);
+    let mut affordable = 0.0;
+    let mut too_much = MAX_MULTIPLICITY;
     for _ in 0..12 {
         let scale = (affordable + too_much) / 2.0;
         let cost = estimate(&pose(&likely, scale, code.data_len()), code.data_len());
@@ -79,7 +81,8 @@ fn pose(likely: &[(f32, u8, u8)], scale: f32, dimension: usize) -> Problem {
         weight: weight as isize,
     };
     // With list size l, and one term in its last coefficient, there are `unknowns` terms in all.
-    let (conditions, mut unknowns) = (problem.conditions(), 1);
+    let conditions = problem.conditions();
+    let mut unknowns = 1;
     while unknowns + (problem.list_size + 1) * (weight - 1) <= conditions {
         problem.list_size += 1;
         unknowns += problem.list_size * weight + 1;

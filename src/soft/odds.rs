@@ -5,9 +5,9 @@
 //! odds are its own probability over that. Those that were not found have odds of at most 1 together,
 //! and less if the search has covered most of what is likely.
 //!
-//! The beliefs are not taken at their word. They are averaged over stories in which the estimated
+//! The beliefs are not taken at their word. They are averaged over channel models in which the estimated
 //! scale is off, and in which some symbols are clicks: any value, however sure the demodulator was.
-//! Each story is a distribution, so noise gets odds of x with a chance below 1/x, whatever is true.
+//! Each model is a distribution, so noise gets odds of x with a chance below 1/x, whatever is true.
 
 use alloc::vec::Vec;
 use core::f32::consts::LN_2;
@@ -20,7 +20,7 @@ const SCALES: [(f32, f32); 7] =
 /// Shares of symbols that are clicks, each with its prior probability.
 const CLICKS: [(f32, f32); 3] = [(0.0, 0.6), (0.01, 0.25), (0.06, 0.15)];
 
-struct Story {
+struct Model {
     scale: f32,
     /// No changed symbol costs more than this.
     click_penalty: f32,
@@ -29,7 +29,7 @@ struct Story {
 }
 
 pub struct Odds {
-    stories: Vec<Story>,
+    models: Vec<Model>,
     scales: &'static [(f32, f32)],
     /// That the word has no click.
     chance_of_no_click: f32,
@@ -42,12 +42,12 @@ impl Odds {
             let click_penalty = libm::logf((1.0 - share) / share) + beliefs.bits as f32 * LN_2;
             (click_penalty, libm::logf(prior) + beliefs.hard.len() as f32 * libm::log1pf(-share))
         });
-        let stories = scales.iter().flat_map(|&(scale, prior)| {
+        let models = scales.iter().flat_map(|&(scale, prior)| {
             let base = libm::logf(prior) + beliefs.log_chance_of_hard(scale) + parity_bits as f32 * LN_2;
-            clicks.map(|(click_penalty, of_clicks)| Story { scale, click_penalty, base: base + of_clicks })
+            clicks.map(|(click_penalty, of_clicks)| Model { scale, click_penalty, base: base + of_clicks })
         });
         let chance_of_no_click = clicks.iter().map(|click| libm::expf(click.1)).sum();
-        Self { stories: stories.collect(), scales, chance_of_no_click }
+        Self { models: models.collect(), scales, chance_of_no_click }
     }
 
     /// The chance that a search misses the sent word, if it misses every click, and otherwise has the
@@ -58,8 +58,8 @@ impl Odds {
         1.0 - f64::from(self.chance_of_no_click) * covered
     }
 
-    fn in_each_story(&self, penalties: &[f32]) -> impl Iterator<Item = f32> {
-        self.stories.iter().map(move |&Story { scale, click_penalty, base }| {
+    fn in_each_model(&self, penalties: &[f32]) -> impl Iterator<Item = f32> {
+        self.models.iter().map(move |&Model { scale, click_penalty, base }| {
             // Four sums at once vectorise.
             let cost =
                 |penalty: f32| if scale * penalty < click_penalty { scale * penalty } else { click_penalty };
@@ -72,7 +72,7 @@ impl Odds {
 
     /// The logarithm of the odds of a codeword whose changes have these penalties.
     pub fn of(&self, penalties: &[f32]) -> f64 {
-        let logs = Vec::from_iter(self.in_each_story(penalties));
+        let logs = Vec::from_iter(self.in_each_model(penalties));
         let best = logs.iter().fold(f32::MIN, |best, &log| best.max(log));
         let shares = logs.iter().filter(|&&log| log > best - 12.0).map(|log| libm::expf(log - best));
         f64::from(best + libm::logf(shares.sum()))
@@ -80,7 +80,7 @@ impl Odds {
 
     /// No less than that, and quicker.
     pub fn bound(&self, penalties: &[f32]) -> f64 {
-        f64::from(self.in_each_story(penalties).fold(f32::MIN, f32::max))
-            + libm::log(self.stories.len() as f64)
+        f64::from(self.in_each_model(penalties).fold(f32::MIN, f32::max))
+            + libm::log(self.models.len() as f64)
     }
 }

@@ -56,7 +56,8 @@ impl Options {
     }
 
     pub fn check(self, code: &Code) -> Result<()> {
-        let (cost, budget) = (cost::unique(Shape::of(code)).0, self.budget);
+        let cost = cost::unique(Shape::of(code)).0;
+        let budget = self.budget;
         if cost > budget {
             return Err(Error::OverBudget {
                 radius: code.unique_radius(),

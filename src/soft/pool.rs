@@ -17,7 +17,8 @@ const CAPACITY: usize = 16;
 
 /// ln(e^a + e^b).
 fn log_add(a: f64, b: f64) -> f64 {
-    let (low, high) = (a.min(b), a.max(b));
+    let low = a.min(b);
+    let high = a.max(b);
     if low < high - 40.0 { high } else { high + libm::log1p(libm::exp(low - high)) }
 }
 
@@ -108,10 +109,9 @@ impl<'a> Pool<'a> {
 
     pub fn codeword(&self, found: &Found) -> Vec<u8> {
         let mut codeword = self.beliefs.hard.clone();
-        found
-            .changes
-            .iter()
-            .for_each(|&(position, difference)| codeword[usize::from(position)] ^= difference);
+        for &(position, difference) in &found.changes {
+            codeword[usize::from(position)] ^= difference;
+        }
         codeword
     }
 

@@ -97,7 +97,8 @@ fn decide_bytes(kernel: Kernel, samples: Slice<'_>, symbols: &mut [u8]) -> usize
     const TOP_BIT_FIRST: [u8; 16] = [7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8];
     let groups = symbols.as_chunks_mut::<8>().0;
     dispatch!(kernel, |s| {
-        let (r, mut signs) = (s.registers(), Row::ZERO);
+        let r = s.registers();
+        let mut signs = Row::ZERO;
         for (index, group) in groups.iter_mut().enumerate() {
             let vector = match samples {
                 Slice::Bytes(bytes) => s.load_at(bytemuck::cast_slice(bytes), LANES * index),

@@ -54,7 +54,8 @@ impl Engine {
 
     /// Fills the pool. If only an accepted codeword is of use, a hopeless word gets just the first steps.
     pub fn decode(&self, codec: &WordCodec, pool: &mut Pool<'_>, needs_verdict: bool, scratch: &mut Scratch) {
-        let (code, beliefs) = (&codec.code, pool.beliefs);
+        let code = &codec.code;
+        let beliefs = pool.beliefs;
         let all_syndromes = codec.syndromes(&beliefs.hard);
         let syndromes = &rows_as_bytes(&all_syndromes)[..code.parity_len()];
         if let Some(correction) = codec.correct(&all_syndromes, &Set::EMPTY, code.code.unique_radius()) {
@@ -69,8 +70,10 @@ impl Engine {
         let excess = (beliefs.entropy_of_bits() - (code.parity_len() * beliefs.bits) as f32)
             / libm::sqrtf(beliefs.levels.len() as f32);
         let is_hopeless = needs_verdict && excess > 3.0;
-        let (mut shares, tables) = (self.shares(code, beliefs.are_bits_independent()), self.tables.get(code));
-        let (mut trials, group_cost) = (ErasureTrials::new(beliefs), ErasureTrials::cost_of_group(code));
+        let mut shares = self.shares(code, beliefs.are_bits_independent());
+        let tables = self.tables.get(code);
+        let mut trials = ErasureTrials::new(beliefs);
+        let group_cost = ErasureTrials::cost_of_group(code);
         let mut run_trials = |most: u64, left: &mut u64, pool: &mut Pool<'_>| {
             let floor = left.saturating_sub(most);
             while *left >= floor + group_cost && !pool.is_settled() && !trials.is_exhausted() {
@@ -113,17 +116,16 @@ impl Engine {
         run_trials(u64::MAX, &mut shares.trials, pool);
         if !pool.is_settled() && shares.koetter_vardy > 0 {
             let codewords = koetter_vardy::codewords(code, &beliefs.probabilities(), shares.koetter_vardy);
-            codewords.iter().for_each(|codeword| pool.keep_word(codeword));
+            for codeword in codewords.iter() {
+                pool.keep_word(codeword);
+            }
         }
     }
 
     fn shares(&self, code: &Working, are_bits_independent: bool) -> Shares {
         let budget = self.options.budget.saturating_sub(cost::unique(Shape::of(&code.code)).0);
-        let (small, only) =
-            (
-                budget / SMALL_SHARE,
-                |method: SoftMethod| if self.options.method == Some(method) { budget } else { 0 },
-            );
+        let small = budget / SMALL_SHARE;
+        let only = |method: SoftMethod| if self.options.method == Some(method) { budget } else { 0 };
         match self.options.method {
             Some(_) => Shares {
                 trials: only(SoftMethod::ErasureTrials),

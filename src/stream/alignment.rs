@@ -51,11 +51,14 @@ impl<'a, R> Aligned<'a, R> {
 
     pub fn read_frame(&self, frame: &mut Vec<u8>) {
         frame.clear();
-        (0..COPIES).for_each(|copy| self.append(self.block.rows_after(copy), frame));
+        for copy in 0..COPIES {
+            self.append(self.block.rows_after(copy), frame);
+        }
     }
 
     pub fn marker(&self, copy: usize) -> Vec<u8> {
-        let (mut marker, end) = (Vec::new(), self.block.rows_after(copy).start);
+        let mut marker = Vec::new();
+        let end = self.block.rows_after(copy).start;
         self.append(end - MARKER_LEN as u64..end, &mut marker);
         marker
     }

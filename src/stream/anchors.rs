@@ -59,7 +59,8 @@ fn scan(
     scanned: &mut u64,
     limit: u64,
 ) -> io::Result<Option<Vec<Result<Sighting, StreamError>>>> {
-    let (start, end) = (*scanned, limit.min(*scanned + SCAN_STEP));
+    let start = *scanned;
+    let end = limit.min(*scanned + SCAN_STEP);
     inbox.fill_to(end)?;
     let bytes = inbox.get(start..end);
     if bytes.len() < MARKER_LEN {
@@ -116,12 +117,15 @@ pub fn find_stream(
     if let Some(stream) = stream_at_start(inbox, markers)? {
         return Ok(Ok(stream));
     }
-    let (mut scanned, mut refusal, mut traces) = (0, None, BTreeMap::<Stream, Trace>::new());
+    let mut scanned = 0;
+    let mut refusal = None;
+    let mut traces = BTreeMap::<Stream, Trace>::new();
     while let Some(found) = scan(inbox, markers, &mut scanned, REACH)? {
         for sighting in
             found.into_iter().filter_map(|found| found.map_err(|error| refusal = Some(error)).ok())
         {
-            let (stream, shift) = (sighting.block.stream, sighting.anchor.shift);
+            let stream = sighting.block.stream;
+            let shift = sighting.anchor.shift;
             if traces.len() == MOST_WEIGHED && !traces.contains_key(&stream) {
                 continue;
             }
@@ -210,8 +214,8 @@ impl Tracker {
                 if self.scan(inbox, markers, stream, limit)? { continue } else { break }
             };
             let shift = self.front().shift;
-            let (slip, missing) =
-                (next.anchor.shift.abs_diff(shift), u64::try_from(shift - next.anchor.shift).unwrap_or(0));
+            let slip = next.anchor.shift.abs_diff(shift);
+            let missing = u64::try_from(shift - next.anchor.shift).unwrap_or(0);
             let mut is_believed = self.is_in_order(&next, index)
                 && self.missing + missing <= MISSING_ALLOWANCE + MISSING_PER_BYTE * next.offset();
             if is_believed && slip >= stream.full_block(index).segment_len() as u64 {

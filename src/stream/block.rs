@@ -67,7 +67,8 @@ impl FrameDecoder {
     }
 
     fn guess<R>(&mut self, reading: &Aligned<'_, R>, lacking: u64) -> Result<()> {
-        let (block, (codec, frame)) = (reading.block, self.prepare(reading.block)?);
+        let block = reading.block;
+        let (codec, frame) = self.prepare(reading.block)?;
         match reading.present() {
             0 => reading.read_frame(frame),
             _ => drop(Repairer::new(reading, codec, frame).decode()?),
@@ -98,7 +99,8 @@ impl<R> BlockReader<R> {
     }
 
     fn result(&self, reading: &Aligned<'_, R>, repair: Option<Repair>) -> BlockResult {
-        let (block, tracker) = (reading.block, &self.tracker);
+        let block = reading.block;
+        let tracker = &self.tracker;
         let own = tracker.believed.iter().rfind(|sighting| sighting.block.index == block.index);
         let end = own.map_or(tracker.behind, |sighting| sighting.anchor).offset_of(block.end());
         let goes_on = tracker.believed.back().is_some_and(|sighting| sighting.block.index > block.index);
@@ -120,7 +122,8 @@ impl<R: Read> BlockReader<R> {
 
     /// Nearly every block takes only this, which reads nothing past its end.
     fn read_as_it_stands(&mut self, stream: Stream, index: u64) -> io::Result<Option<BlockResult>> {
-        let (full, behind) = (stream.full_block(index), self.tracker.behind);
+        let full = stream.full_block(index);
+        let behind = self.tracker.behind;
         if self.tracker.believed.iter().any(|sighting| sighting.anchor.shift != behind.shift) {
             return Ok(None);
         }
@@ -154,7 +157,8 @@ impl<R: Read> BlockReader<R> {
     }
 
     fn try_readings(&mut self, block: Block) -> Result<BlockResult> {
-        let (inbox, tracker) = (&self.inbox, &self.tracker);
+        let inbox = &self.inbox;
+        let tracker = &self.tracker;
         let mut anchors = Vec::from([tracker.behind]);
         anchors.extend(tracker.believed.iter().map(|sighting| sighting.anchor));
         let by_markers = Slips::new(block, &anchors).halfway(inbox);

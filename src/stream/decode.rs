@@ -70,11 +70,12 @@ impl<R: Read> DecodeReader<R> {
 
     /// Returns the reader. What has been read ahead is dropped.
     pub fn into_inner(self) -> R {
-        self.inbox.reader
+        self.inbox.reader.into_inner()
     }
 
     fn decode_more(&mut self) -> io::Result<()> {
-        let (start, frame_len) = (self.decoded.end, self.codec.frame_len());
+        let start = self.decoded.end;
+        let frame_len = self.codec.frame_len();
         self.inbox.discard_before(start);
         let end = start.saturating_add(self.batch_len as u64);
         let failure = self.inbox.fill_to(end).err();
@@ -92,19 +93,22 @@ impl<R: Read> DecodeReader<R> {
             return Err(invalid(error));
         }
         let mut erased = self.inbox.erasures.mask(start, len);
-        let (words, mut is_valid) = (self.inbox.get_mut(start..end), Vec::new());
+        let words = self.inbox.get_mut(start..end);
+        let mut is_valid = Vec::new();
         for (index, frame) in words.chunks_mut(frame_len).enumerate() {
-            let (offset, checked) =
-                (start + (index * frame_len) as u64, self.codec.code().field().check_symbols(frame));
+            let offset = start + (index * frame_len) as u64;
+            let checked = self.codec.code().field().check_symbols(frame);
             is_valid.push(checked.is_ok());
             if let Err(error) = checked {
                 self.invalid_frames.push_back((offset, error.offset_by(offset)));
                 frame.fill(0);
-                erased.iter_mut().for_each(|erased| erased[index * frame_len..][..frame.len()].fill(false));
+                if let Some(erased) = &mut erased {
+                    erased[index * frame_len..][..frame.len()].fill(false);
+                }
             }
         }
         let report = decode(&self.codec, words, erased.as_deref()).map_err(invalid)?;
-        self.codec.to_data_order(words, frame_len);
+        self.codec.framing.to_data_order(words, frame_len);
         self.repaired += report.changed_symbols() as u64;
         self.frames_decoded
             .extend(report.frames_decoded().zip(is_valid).map(|(decoded, valid)| decoded && valid));
@@ -115,7 +119,8 @@ impl<R: Read> DecodeReader<R> {
 
 impl<R: Read> Read for DecodeReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let (frame_len, data_len) = (self.codec.frame_len() as u64, self.codec.frame_data_len() as u64);
+        let frame_len = self.codec.frame_len() as u64;
+        let data_len = self.codec.frame_data_len() as u64;
         if self.decoded.is_empty() && !buffer.is_empty() {
             self.decode_more()?;
         }

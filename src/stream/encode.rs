@@ -59,7 +59,7 @@ impl<W: Write> EncodeWriter<W> {
 
     /// Encodes the first `len` bytes of the frames into the outbox, which must be empty.
     fn seal(&mut self, len: usize) -> io::Result<()> {
-        self.codec.to_frame_order(&mut self.frames[..len], self.codec.frame_len());
+        self.codec.framing.to_frame_order(&mut self.frames[..len], self.codec.frame_len());
         self.codec.encode_batch_in_place(&mut self.frames[..len]).map_err(invalid)?;
         std::mem::swap(&mut self.frames, &mut self.outbox.bytes);
         self.frames.extend(self.outbox.bytes.drain(len..));
@@ -84,7 +84,8 @@ impl<W: Write> EncodeWriter<W> {
             self.flush()?;
             if !self.frames.is_empty() {
                 if self.codec.interleave() > 1 {
-                    let (tail, frame) = (self.frames.len(), self.codec.frame_data_len());
+                    let tail = self.frames.len();
+                    let frame = self.codec.frame_data_len();
                     return Err(invalid(Error::PartialFrame { tail, frame }));
                 }
                 self.frames.resize(self.frames.len() + self.codec.code().parity_len(), 0);
@@ -114,8 +115,9 @@ impl<W: Write> EncodeWriter<W> {
 impl<W: Write> Write for EncodeWriter<W> {
     fn write(&mut self, data: &[u8]) -> io::Result<usize> {
         self.stage.check_open()?;
-        let (frame_len, data_len, batch_len) =
-            (self.codec.frame_len(), self.codec.frame_data_len(), batch_len(&self.codec, BATCH_BYTES));
+        let frame_len = self.codec.frame_len();
+        let data_len = self.codec.frame_data_len();
+        let batch_len = batch_len(&self.codec, BATCH_BYTES);
         if self.frames.len() == batch_len {
             self.emit(batch_len)?;
         }

@@ -129,7 +129,8 @@ impl Block {
     fn parse(fields: &[u8]) -> Option<Marker> {
         let word = |at: usize| u32::from_le_bytes(std::array::from_fn(|i| fields[at + i]));
         let stream = Stream { parity: fields[9].into(), depth: word(12) as usize, id: word(28) };
-        let (copy, index) = (usize::from(fields[10]), u64::from(word(16)) | u64::from(word(20)) << 32);
+        let copy = usize::from(fields[10]);
+        let index = u64::from(word(16)) | u64::from(word(20)) << 32;
         let block = Self { stream, index, len: word(24) as usize, is_last: fields[11] == 1 };
         let is_valid = PARITIES.contains(&stream.parity)
             && DEPTHS.contains(&stream.depth)
@@ -168,7 +169,8 @@ impl Markers {
     }
 
     pub fn write(&self, block: Block, copy: usize) -> Result<[u8; MARKER_LEN]> {
-        let (mut marker, fields) = ([0; MARKER_LEN], block.fields(copy));
+        let mut marker = [0; MARKER_LEN];
+        let fields = block.fields(copy);
         marker[..FIELDS_LEN].copy_from_slice(&fields);
         marker[FIELDS_LEN..][..CHECKSUM_LEN].copy_from_slice(&xxh3_64(&fields).to_le_bytes());
         self.0.encode(&mut marker).map(|()| marker)

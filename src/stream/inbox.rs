@@ -5,11 +5,11 @@ use std::ops::Range;
 use std::vec::Vec;
 
 use super::erasures::Erasures;
-use super::error::StreamError;
+use super::rescue::ZeroFillReader;
 
 /// Offsets count from the start of the input.
 pub struct Inbox<R> {
-    pub reader: R,
+    pub reader: ZeroFillReader<R>,
     storage: Vec<u8>,
     /// The part of the storage that is in use.
     used: Range<usize>,
@@ -17,22 +17,18 @@ pub struct Inbox<R> {
     has_ended: bool,
     /// What the caller has marked, and what the reader could not read.
     pub erasures: Erasures,
-    /// Unreadable bytes that have not been stood in for yet.
-    owed_zeros: u64,
     postponed: Option<io::Error>,
 }
 
 impl<R> Inbox<R> {
     pub fn new(reader: R) -> Self {
-        let (storage, erasures) = (Vec::new(), Erasures::default());
         Self {
-            reader,
-            storage,
+            reader: ZeroFillReader::new(reader),
+            storage: Vec::new(),
             used: 0..0,
             start: 0,
             has_ended: false,
-            erasures,
-            owed_zeros: 0,
+            erasures: Erasures::default(),
             postponed: None,
         }
     }
@@ -91,29 +87,20 @@ impl<R: Read> Inbox<R> {
     /// Reads up to the offset `end` and no further, or to the end of the input.
     pub fn fill_to(&mut self, end: u64) -> io::Result<()> {
         while self.held().end < end && !self.has_ended {
-            self.postponed.take().map_or(Ok(()), Err)?;
-            let offset = self.held().end;
-            let wanted = usize::try_from(end - offset).unwrap_or(usize::MAX);
+            if let Some(error) = self.postponed.take() {
+                return Err(error);
+            }
+            let wanted = usize::try_from(end - self.held().end).unwrap_or(usize::MAX);
             self.make_room(wanted);
             let room = &mut self.storage[self.used.end..];
             let len = wanted.min(room.len());
-            if self.owed_zeros > 0 {
-                let zeros = self.owed_zeros.min(len as u64);
-                room[..zeros as usize].fill(0);
-                (self.used.end, self.owed_zeros) = (self.used.end + zeros as usize, self.owed_zeros - zeros);
-                continue;
-            }
             match self.reader.read(&mut room[..len]) {
-                Ok(count) => (self.used.end, self.has_ended) = (self.used.end + count, count == 0),
+                Ok(0) => self.has_ended = true,
+                Ok(count) => self.used.end += count,
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => {
-                    let Some(&StreamError::Unreadable { len, .. }) = StreamError::of(&error) else {
-                        return Err(error);
-                    };
-                    self.erasures.extend(Some(offset..offset + len));
-                    self.owed_zeros = len;
-                }
+                Err(error) => return Err(error),
             }
+            self.erasures.extend(self.reader.take_unreadable());
         }
         Ok(())
     }

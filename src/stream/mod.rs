@@ -44,4 +44,4 @@ pub use erasures::Erasures;
 pub use error::StreamError;
 pub use protect::{ProtectBuilder, ProtectWriter};
 pub use recover::{RecoverReader, StreamReport};
-pub use rescue::RescueReader;
+pub use rescue::{RescueReader, ZeroFillReader};

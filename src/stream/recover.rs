@@ -158,7 +158,7 @@ impl<R: Read> RecoverReader<R> {
 
     /// Returns the reader. What has been read ahead is dropped.
     pub fn into_inner(self) -> R {
-        self.blocks.inbox.reader
+        self.blocks.inbox.reader.into_inner()
     }
 
     fn note_damage(&mut self, is_damaged: bool) {

@@ -101,11 +101,13 @@ impl<'a, R> Repairer<'a, R> {
     fn measure(self) -> Result<Repair> {
         self.frame[self.block.padding()].fill(0);
         self.codec.encode_batch_in_place(self.frame)?;
-        let (depth, mut held) = (self.block.depth(), Vec::new());
+        let depth = self.block.depth();
+        let mut held = Vec::new();
         self.reading.read_frame(&mut held);
         let erased = self.erased.unwrap_or_else(|| vec![false; held.len()]);
         // For each word: its wrong bytes, and the parity that they take if the erasures are used.
-        let (mut wrong, mut used) = (vec![0u16; depth], vec![0u16; depth]);
+        let mut wrong = vec![0u16; depth];
+        let mut used = vec![0u16; depth];
         for ((held, right), erased) in
             held.chunks(depth).zip(self.frame.chunks(depth)).zip(erased.chunks(depth))
         {
@@ -163,7 +165,8 @@ impl<'a, R> Repairer<'a, R> {
     /// Joint decoding needs varied errors, which regular data may not give. So try each place for
     /// one burst, on a few words first, with one parity symbol kept to test it.
     fn without_a_burst(&mut self, failed: &[usize]) -> Result<()> {
-        let (depth, rows) = (self.block.depth(), self.block.stream.parity - 1);
+        let depth = self.block.depth();
+        let rows = self.block.stream.parity - 1;
         let read = |&word: &usize| self.frame[word..].iter().step_by(depth).copied().collect();
         let probes: Vec<Vec<u8>> = failed.iter().step_by(failed.len() / 8 + 1).map(read).collect();
         let codec = self.codec;
@@ -193,7 +196,8 @@ impl<'a, R> Repairer<'a, R> {
             0
         });
         let Some(budget) = total.checked_div(failed.len()) else { return Ok(()) };
-        let (half, parity) = (self.codec.radius(), self.block.stream.parity);
+        let half = self.codec.radius();
+        let parity = self.block.stream.parity;
         let with_radius = |radius: usize| {
             self.block.codec(self.codec.kernel()).budget(budget as u64).radius(radius).build()
         };

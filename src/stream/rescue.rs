@@ -1,6 +1,8 @@
 //! Reads past bad sectors.
 
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
+use std::ops::Range;
+use std::vec::Vec;
 
 use super::error::StreamError;
 
@@ -97,12 +99,79 @@ impl<R: Read + Seek> Read for RescueReader<R> {
             }
             let Some(rest) = self.rest_from(position) else { return Err(error) };
             if is_careful {
-                let (offset, len) = (self.offset, sector.min(rest));
+                let offset = self.offset;
+                let len = sector.min(rest);
                 self.inner.seek(SeekFrom::Start(position + len))?;
                 self.offset += len;
                 return Err(StreamError::Unreadable { offset, len }.into());
             }
             self.careful_until = self.offset + rest.min(buffer.len().max(1) as u64);
         }
+    }
+}
+
+/// Gives zeros for the bytes that its reader reports as [`StreamError::Unreadable`], and notes where they are.
+///
+/// It goes round a [`RescueReader`], for a program that decodes buffers of its own.
+///
+/// ```no_run
+/// use std::fs::File;
+/// use std::io::Read;
+/// use farsight::stream::{Erasures, RescueReader, ZeroFillReader};
+///
+/// let mut reader = ZeroFillReader::new(RescueReader::new(File::open("frames.bin")?));
+/// let mut frames = Vec::new();
+/// reader.read_to_end(&mut frames)?;
+/// let mut erasures = Erasures::default();
+/// erasures.extend(reader.take_unreadable());
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct ZeroFillReader<R> {
+    inner: R,
+    /// The bytes that have been given.
+    offset: u64,
+    zeros_due: u64,
+    unreadable: Vec<Range<u64>>,
+}
+
+impl<R> ZeroFillReader<R> {
+    /// Offsets count from where `inner` stands.
+    pub fn new(inner: R) -> Self {
+        Self { inner, offset: 0, zeros_due: 0, unreadable: Vec::new() }
+    }
+
+    /// The unreadable ranges that were met since the last call, ascending. The last may reach past what has been read.
+    pub fn take_unreadable(&mut self) -> Vec<Range<u64>> {
+        std::mem::take(&mut self.unreadable)
+    }
+
+    /// Returns the reader.
+    pub fn into_inner(self) -> R {
+        self.inner
+    }
+}
+
+impl<R: Read> Read for ZeroFillReader<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.zeros_due == 0 {
+            let error = match self.inner.read(buffer) {
+                Ok(count) => {
+                    self.offset += count as u64;
+                    return Ok(count);
+                }
+                Err(error) => error,
+            };
+            let Some(&StreamError::Unreadable { len, .. }) = StreamError::of(&error) else {
+                return Err(error);
+            };
+            self.unreadable.push(self.offset..self.offset + len);
+            self.zeros_due = len;
+        }
+        let count = self.zeros_due.min(buffer.len() as u64);
+        buffer[..count as usize].fill(0);
+        self.zeros_due -= count;
+        self.offset += count;
+        Ok(count as usize)
     }
 }

@@ -60,7 +60,8 @@ type Probe = Vec<(u64, Vec<Option<u8>>)>;
 impl Slips {
     /// The anchors must ascend, and there must be one.
     pub fn new(block: Block, anchors: &[Anchor]) -> Self {
-        let (mut slips, mut shifts) = (Vec::new(), Vec::from([anchors[0].shift]));
+        let mut slips = Vec::new();
+        let mut shifts = Vec::from([anchors[0].shift]);
         for (behind, ahead) in
             anchors.iter().zip(&anchors[1..]).filter(|(behind, ahead)| behind.shift != ahead.shift)
         {
@@ -158,7 +159,8 @@ impl Slips {
     /// Several slips must all be near their places for a word to decode, so random places are tried
     /// until one does. Then each slip in turn moves to its best row.
     pub fn locate<'a, R>(&self, inbox: &'a Inbox<R>, codec: &Codec) -> Option<Aligned<'a, R>> {
-        let (block, failure) = (self.block, self.block.stream.parity + 2);
+        let block = self.block;
+        let failure = self.block.stream.parity + 2;
         let overlap =
             |start: u64, len: u64| (start + len).min(block.end()).saturating_sub(start.max(block.place()));
         let gone = self
@@ -168,7 +170,8 @@ impl Slips {
         if gone.sum::<u64>() > (block.stored_len() - block.len) as u64 {
             return None;
         }
-        let (probes, mut rng) = (self.probes(inbox), Xoshiro256PlusPlus::seed_from_u64(block.index));
+        let probes = self.probes(inbox);
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(block.index);
         let cost = |guess: &[u64]| {
             probes.iter().map(|probe| self.cost(codec, probe, guess).unwrap_or(failure)).sum::<usize>()
         };
@@ -180,7 +183,8 @@ impl Slips {
             guess = guesses.find(|guess| cost(guess) < PROBES * failure)?;
         }
         for (index, slip) in self.slips.iter().enumerate() {
-            let (start, rows) = (guess[index], (slip.first..slip.last).step_by(block.depth()).take(2 * ROWS));
+            let start = guess[index];
+            let rows = (slip.first..slip.last).step_by(block.depth()).take(2 * ROWS);
             let cost_at = |place: u64| {
                 guess[index] = place;
                 (cost(&guess), place)

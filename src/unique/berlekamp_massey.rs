@@ -73,8 +73,11 @@ impl WordCodec {
         radius: usize,
         last: &mut [Row; VECTORS],
     ) -> Option<usize> {
-        let (gf, parity, erasures) = (self.code.ring.gf, self.code.parity_len(), erased.len());
-        let (scalings, top) = (s.scalings(gf), parity + erasures + radius);
+        let gf = self.code.ring.gf;
+        let parity = self.code.parity_len();
+        let erasures = erased.len();
+        let scalings = s.scalings(gf);
+        let top = parity + erasures + radius;
         let width = (top / LANES + 1).min(VECTORS);
         let mut row = [s.zero(); VECTORS];
         for (vector, syndromes) in row.iter_mut().zip(syndromes) {
@@ -90,11 +93,14 @@ impl WordCodec {
         }
         // The earlier row is kept divided by its discrepancy. Lane 0 of both is worked out in scalars
         // too, since the next step would wait longer for the vectors.
-        let (mut earlier, mut errors, mut discrepancy) = (row, 0, row[0].first_lane());
+        let mut earlier = row;
+        let mut errors = 0;
+        let mut discrepancy = row[0].first_lane();
         let mut earlier_first = gf.log(discrepancy);
         for step in 0..parity - erasures {
-            let (factor, log, second) =
-                (&scalings[usize::from(discrepancy)], gf.log(discrepancy), moved(s, &row, 0).first_lane());
+            let factor = &scalings[usize::from(discrepancy)];
+            let log = gf.log(discrepancy);
+            let second = moved(s, &row, 0).first_lane();
             let next = second ^ gf.mul_logs(log, earlier_first);
             if discrepancy == 0 || 2 * errors > step {
                 for v in 0..width {

@@ -31,7 +31,8 @@ impl Columns {
     }
 
     pub fn new(code: &Working, rows: &[&[Row]], inputs: usize) -> Self {
-        let (bands, band_rows) = (rows.len().div_ceil(BAND), inputs / 2 + 1);
+        let bands = rows.len().div_ceil(BAND);
+        let band_rows = inputs / 2 + 1;
         let mut nibbles = vec![Row::ZERO; bands * band_rows];
         for (band, rows) in nibbles.chunks_mut(band_rows).zip(rows.chunks(BAND)) {
             for (output, row) in rows.iter().enumerate() {
@@ -66,7 +67,8 @@ impl Columns {
         first: usize,
         symbols: &[u8],
     ) -> [[u8; BAND]; BANDS] {
-        let (r, nibbles) = (s.registers(), rows_as_bytes(&self.nibbles));
+        let r = s.registers();
+        let nibbles = rows_as_bytes(&self.nibbles);
         let scalings: &[Nibbles] = &bytemuck::cast_slice(&self.scalings)[..256];
         let start = |band: usize| {
             (first + band) * (self.inputs / 2 + 1) * LANES + (self.inputs - symbols.len()) * 2 * BAND

@@ -20,7 +20,8 @@ impl Correction {
     #[inline(always)]
     pub(super) fn extend(&mut self, changes: impl Iterator<Item = (u8, u8)>) {
         // Zeros are rare. Dropping them afterwards keeps each store's address from waiting for a value.
-        let (mut len, mut has_zero) = (self.len, false);
+        let mut len = self.len;
+        let mut has_zero = false;
         for (slot, change) in self.changes[len..].iter_mut().zip(changes) {
             (*slot, len, has_zero) = (change, len + 1, has_zero | (change.1 == 0));
         }

@@ -58,7 +58,8 @@ impl Dots {
 
     #[inline(always)]
     fn multiply<S: Simd, P: Products<S>>(&self, s: S, p: P, symbols: &[u8], outputs: &mut [u8]) {
-        let (vectors, inward) = (symbols.len().div_ceil(LANES), &s.maps(&self.inward)[0]);
+        let vectors = symbols.len().div_ceil(LANES);
+        let inward = &s.maps(&self.inward)[0];
         let mut word = [p.factor(s.zero()); 4];
         for (v, factor) in word.iter_mut().enumerate().take(vectors) {
             *factor = p.factor(s.map(s.load_at(symbols, Self::start(v, symbols.len())), inward));

@@ -18,11 +18,13 @@ struct Earlier {
 /// The positions, if the shortest recurrence has at most `most` terms and as many roots among the points.
 /// The sequences may differ in length.
 pub fn shared_locator(code: &Working, sequences: &[Vec<u8>], most: usize) -> Option<Set> {
-    let (gf, longest) = (code.ring.gf, sequences.iter().map(Vec::len).max()?);
+    let gf = code.ring.gf;
+    let longest = sequences.iter().map(Vec::len).max()?;
     // The sequences are lined up at their ends. An earlier recurrence starts as zero, of length 0.
     let start =
         |sequence: &Vec<u8>| Earlier { terms: vec![0], step: longest - sequence.len(), discrepancy: 1 };
-    let (mut terms, mut earlier) = (vec![1], Vec::from_iter(sequences.iter().map(start)));
+    let mut terms = vec![1];
+    let mut earlier = Vec::from_iter(sequences.iter().map(start));
     for step in 1..=longest {
         for (sequence, earlier) in sequences.iter().zip(&mut earlier) {
             let seen = (step + sequence.len()).saturating_sub(longest);
@@ -34,7 +36,8 @@ pub fn shared_locator(code: &Working, sequences: &[Vec<u8>], most: usize) -> Opt
             if discrepancy == 0 {
                 continue;
             }
-            let (shift, old) = (step - earlier.step, terms.clone());
+            let shift = step - earlier.step;
+            let old = terms.clone();
             terms.resize(terms.len().max(shift + earlier.terms.len()), 0);
             code.ring.add_scaled(
                 &mut terms[shift..],

@@ -39,7 +39,9 @@ impl Thirds {
         let mut masks = vec![[[[0; BAND]; 3]; 3]; rows.len().div_ceil(3 * BAND)];
         let mut folded = vec![[Row::ZERO; 2]; 3 * BAND * masks.len()];
         for (output, row) in rows.iter().enumerate() {
-            let (row, group, lane) = (&rows_as_bytes(row)[..inputs], output / (3 * BAND), output % BAND);
+            let row = &rows_as_bytes(row)[..inputs];
+            let group = output / (3 * BAND);
+            let lane = output % BAND;
             let third = [1, unity, unity ^ 1].iter().position(|&factor| {
                 let mut difference = [0; 2 * THIRD];
                 difference[..start].copy_from_slice(&row[..start]);
@@ -73,7 +75,9 @@ impl Thirds {
     fn multiply<S: Simd>(&self, s: S, word: &[u8; 3 * THIRD], outputs: &mut [u8]) {
         let mut folded = [[0; THIRD]; 3];
         unroll!(start in [0, THIRD - LANES] => {
-            let (high, middle, low) = (s.load_at(word, start), s.load_at(word, THIRD + start), s.load_at(word, 2 * THIRD + start));
+            let high = s.load_at(word, start);
+            let middle = s.load_at(word, THIRD + start);
+            let low = s.load_at(word, 2 * THIRD + start);
             let turned = s.map(middle + high, &s.maps(&self.unity)[0]) + low;
             let sums = [low + middle + high, turned + high, turned + middle];
             unroll!(third in [0, 1, 2] => { sums[third].store_partial(&mut folded[third][start..]); });
@@ -86,7 +90,9 @@ impl Thirds {
                     *band = core::array::from_fn(|lane| band[lane] | sums[lane] & masks[third][lane]);
                 }
             }
-            outputs.as_chunks_mut().0.iter_mut().zip(bands).for_each(|(output, band)| *output = band);
+            for (output, band) in outputs.as_chunks_mut().0.iter_mut().zip(bands) {
+                *output = band;
+            }
         }
     }
 }

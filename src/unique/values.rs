@@ -38,7 +38,8 @@ fn split<S: Simd>(s: S, rows: &[Row]) -> Vec<Row> {
 
 impl Evaluator {
     pub fn new(code: &Working) -> Self {
-        let (ring, gf) = (code.ring, code.ring.gf);
+        let ring = code.ring;
+        let gf = code.ring.gf;
         let zs = to_rows(code.points.iter().map(|&x| gf.inv(x)));
         let powers = ring.progression(&zs, &zs, code.parity_len());
         let highest = rows_as_bytes(&powers[powers.len() - zs.len()..]).iter().zip(&code.points);
@@ -62,7 +63,8 @@ impl Evaluator {
         dispatch!(code.ring.kernel, |s| self.search(s, code, terms, out))?;
         if has_zero {
             // The first syndrome is the sum of all errors, each times its check multiplier.
-            let (gf, zero) = (code.ring.gf, code.position_of(0)?);
+            let gf = code.ring.gf;
+            let zero = code.position_of(0)?;
             let weighted =
                 |&(at, error): &(u8, u8)| gf.mul(code.inward.at(error), code.checks[usize::from(at)]);
             let rest = out.changes().iter().map(weighted).fold(first_syndrome, |sum, error| sum ^ error);
@@ -81,10 +83,13 @@ impl Evaluator {
         (first, step): (usize, usize),
         out: &mut Symbols,
     ) {
-        let (scalings, vectors) = (s.scalings(code.ring.gf), code.word_len().div_ceil(LANES));
-        let (mut sums, mut j) = ([s.zero(); 4], first);
+        let scalings = s.scalings(code.ring.gf);
+        let vectors = code.word_len().div_ceil(LANES);
+        let mut sums = [s.zero(); 4];
+        let mut j = first;
         while let Some(&term) = terms.get(j) {
-            let (map, len) = (scalings[usize::from(term)], vectors * S::SPLIT_ROWS);
+            let map = scalings[usize::from(term)];
+            let len = vectors * S::SPLIT_ROWS;
             let powers = &self.powers[j * len..][..len];
             unroll!(v in 0..4 => {
                 if let Some(powers) = powers.get(v * S::SPLIT_ROWS..(v + 1) * S::SPLIT_ROWS) {
@@ -104,10 +109,12 @@ impl Evaluator {
         (locator, evaluator, roots): (&[u8], &[u8], usize),
         out: &mut Correction,
     ) -> Option<()> {
-        let (gf, [mut odd, mut even, mut numerators]) = (code.ring.gf, [[Row::ZERO; 4]; 3]);
+        let gf = code.ring.gf;
+        let [mut odd, mut even, mut numerators] = [[Row::ZERO; 4]; 3];
         self.evaluate(s, code, locator, (0, 2), &mut odd);
         self.evaluate(s, code, locator, (1, 2), &mut even);
-        let (mut positions, mut found) = ([0u8; 256 + RUN], 0);
+        let mut positions = [0u8; 256 + RUN];
+        let mut found = 0;
         for v in 0..code.word_len().div_ceil(LANES) {
             let mut bits = (s.load(&odd[v]) + s.load(&even[v])).equals(s.splat(1)).bits();
             let end = found + bits.count_ones() as usize;
@@ -126,7 +133,8 @@ impl Evaluator {
             return None;
         }
         self.evaluate(s, code, evaluator, (0, 1), &mut numerators);
-        let (numerators, denominators) = (rows_as_bytes(&numerators), rows_as_bytes(&odd));
+        let numerators = rows_as_bytes(&numerators);
+        let denominators = rows_as_bytes(&odd);
         out.extend(positions[..found].iter().map(|&position| {
             let at = usize::from(position);
             let scale = gf.div_logs(self.weights[at], gf.log(denominators[at]));

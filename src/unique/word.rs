@@ -14,7 +14,8 @@ struct ToParity(Transform);
 
 impl Build<Working> for ToParity {
     fn build(code: &Working) -> Self {
-        let (positions, k) = (Vec::from_iter(0..code.word_len()), code.data_len());
+        let positions = Vec::from_iter(0..code.word_len());
+        let k = code.data_len();
         let entry = code.predictor(&positions[..k], &positions[k..]);
         let rows =
             (0..code.parity_len()).flat_map(|output| to_rows((0..k).map(|input| entry(output, input))));
@@ -56,10 +57,9 @@ impl WordCodec {
         let data = padded.as_ref().map_or(&*data, |padded| &padded.whole()[..self.code.data_len()]);
         let mut sums = [Row::ZERO; 4];
         self.to_parity.get(&self.code).0.apply(&self.code, data, &mut sums);
-        parity
-            .iter_mut()
-            .zip(rows_as_bytes(&sums))
-            .for_each(|(symbol, &sum)| *symbol = self.code.outward.at(sum));
+        for (symbol, &sum) in parity.iter_mut().zip(rows_as_bytes(&sums)) {
+            *symbol = self.code.outward.at(sum);
+        }
     }
 
     /// The n - k syndromes, followed by zeros.

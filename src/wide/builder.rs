@@ -7,9 +7,9 @@ use core::str::FromStr;
 use super::code::Code;
 use super::codec::Codec;
 use super::tile::Engine;
-use crate::codec::Order;
+use crate::codec::{Options, Order};
 use crate::error::{Error, Result};
-use crate::lanes::{Check, Layout};
+use crate::lanes::Check;
 use crate::simd::Kernel;
 
 impl Codec {
@@ -20,17 +20,7 @@ impl Codec {
 
     /// Starts a codec with options.
     pub fn builder(code: Code) -> CodecBuilder {
-        let (radius, order, kernel) = (code.unique_radius(), Order::default(), Kernel::default());
-        CodecBuilder {
-            code,
-            depth: 1,
-            order,
-            radius,
-            budget: u64::MAX,
-            check: None,
-            records_positions: false,
-            kernel,
-        }
+        CodecBuilder { options: Options::new(code.unique_radius()), code, budget: u64::MAX }
     }
 }
 
@@ -48,29 +38,27 @@ impl FromStr for Codec {
 #[must_use]
 pub struct CodecBuilder {
     code: Code,
-    depth: usize,
-    order: Order,
-    radius: usize,
+    options: Options<u16>,
     budget: u64,
-    check: Option<Check<u16>>,
-    records_positions: bool,
-    kernel: Kernel,
 }
 
 impl CodecBuilder {
     /// Batches are frames of `depth` words, in which symbol j belongs to word `j % depth`.
-    pub fn interleave(self, depth: usize) -> Self {
-        Self { depth, ..self }
+    pub fn interleave(mut self, depth: usize) -> Self {
+        self.options.depth = depth;
+        self
     }
 
     /// The order of an interleaved frame's data, wherever it is apart from its frame.
-    pub fn order(self, order: Order) -> Self {
-        Self { order, ..self }
+    pub fn order(mut self, order: Order) -> Self {
+        self.options.order = order;
+        self
     }
 
     /// The most errors to correct, up to the default of half the distance. Fewer detect more.
-    pub fn radius(self, radius: usize) -> Self {
-        Self { radius, ..self }
+    pub fn radius(mut self, radius: usize) -> Self {
+        self.options.radius = radius;
+        self
     }
 
     /// The most that one word may cost, in about nanoseconds. That is near 2(n - k)², so at most ten
@@ -80,18 +68,21 @@ impl CodecBuilder {
     }
 
     /// Accepts a codeword only if `check` is true of its data symbols. That holds for clean words too.
-    pub fn confirm_with(self, check: impl Fn(&[u16]) -> bool + Send + Sync + 'static) -> Self {
-        Self { check: Some(Check::new(check)), ..self }
+    pub fn confirm_with(mut self, check: impl Fn(&[u16]) -> bool + Send + Sync + 'static) -> Self {
+        self.options.check = Some(Check::new(check));
+        self
     }
 
     /// Whether reports keep [the positions that changed](super::Report::positions). Off by default.
-    pub fn record_positions(self, records_positions: bool) -> Self {
-        Self { records_positions, ..self }
+    pub fn record_positions(mut self, records_positions: bool) -> Self {
+        self.options.records_positions = records_positions;
+        self
     }
 
     /// Fixes the kernel. The default is the fastest.
-    pub fn kernel(self, kernel: Kernel) -> Self {
-        Self { kernel, ..self }
+    pub fn kernel(mut self, kernel: Kernel) -> Self {
+        self.options.kernel = kernel;
+        self
     }
 
     /// Makes the codec.
@@ -99,7 +90,7 @@ impl CodecBuilder {
     /// # Errors
     /// The depth is 0, the radius is past half the distance, or a word costs more than the budget.
     pub fn build(self) -> Result<Codec> {
-        Error::check_range("the interleave depth", self.depth, 1..=isize::MAX as usize >> 17)?;
+        self.options.check_depth()?;
         let budget = self.budget;
         let parity_len = self.code.parity_len();
         let cost = self.code.cost();
@@ -109,7 +100,7 @@ impl CodecBuilder {
             );
             return Err(Error::Wide { problem });
         }
-        match (self.radius, self.code.unique_radius()) {
+        match (self.options.radius, self.code.unique_radius()) {
             (radius, most) if radius > most => Err(Error::Wide {
                 problem: format!(
                     "the radius is {radius}, but must be at most {most}: list decoding is only for symbols of up to 8 bits"
@@ -120,18 +111,14 @@ impl CodecBuilder {
     }
 
     fn assemble(self) -> Codec {
-        let Self { code, depth, order, radius, check, records_positions, kernel, .. } = self;
-        let layout = Layout { word_len: code.word_len(), depth };
-        Codec { engine: Engine::new(code, kernel), layout, order, radius, check, records_positions }
+        let framing = self.options.framing(self.code.word_len(), self.code.data_len());
+        let Options { radius, check, records_positions, kernel, .. } = self.options;
+        Codec { engine: Engine::new(self.code, kernel), framing, radius, check, records_positions }
     }
 }
 
 impl fmt::Debug for CodecBuilder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("CodecBuilder")
-            .field("code", &format_args!("{}", self.code))
-            .field("interleave", &self.depth)
-            .field("radius", &self.radius)
-            .finish_non_exhaustive()
+        self.options.describe(&self.code, f)
     }
 }

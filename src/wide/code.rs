@@ -67,7 +67,7 @@ impl CyclicBuilder {
             order if order < word_len => Err(Error::Wide {
                 problem: format!(
                     "generator {generator} to the root step {root_step} has order {order} in this field, \
-                     but a code of length {word_len} needs at least that order"
+                     but a code of length {word_len} needs an order of at least {word_len}"
                 ),
             }),
             _ => Ok(Code(self)),

@@ -7,7 +7,7 @@ use core::fmt;
 use super::code::Code;
 use super::report::{Outcome, Report};
 use super::tile::{Engine, Findings, Frames, Scratch};
-use crate::codec::Order;
+use crate::codec::{Framing, Order};
 use crate::error::{Error, Result};
 use crate::field::LANES;
 use crate::lanes::{Check, Layout};
@@ -21,14 +21,15 @@ const TILE_COST: u64 = 1 << 25;
 
 /// Encodes and decodes the words of one wide code, singly or in batches.
 ///
-/// Its calls are those of the [codec for bytes](crate::Codec), with lengths and offsets in symbols. Build it
-/// once and share it: in GF(2^16) that takes about a millisecond, and 2 MiB. Without interleaving, a short
+/// Its calls are those of the [codec for bytes](crate::Codec), with lengths and offsets in symbols. Only
+/// [`Error::PartialFrame`] and [`Error::ShortWord`] count bytes, two to a symbol.
+///
+/// Build it once and share it: in GF(2^16) that takes about a millisecond, and 2 MiB. Without interleaving, a short
 /// last word, like a short single word, is taken as shortened. See the [module](super) for an example.
 #[derive(Clone)]
 pub struct Codec {
     pub(super) engine: Engine,
-    pub(super) layout: Layout,
-    pub(super) order: Order,
+    pub(crate) framing: Framing,
     pub(super) radius: usize,
     pub(super) check: Option<Check<u16>>,
     pub(super) records_positions: bool,
@@ -40,9 +41,9 @@ fn single(len: usize) -> Layout {
 
 fn add(symbols: &mut [u16], layout: Layout, word: usize, changes: &[(u16, u16)]) {
     let last = layout.start(word) + (layout.word_len - 1) * layout.depth;
-    changes.iter().for_each(|&(exponent, difference)| {
-        symbols[last - usize::from(exponent) * layout.depth] ^= difference
-    });
+    for &(exponent, difference) in changes.iter() {
+        symbols[last - usize::from(exponent) * layout.depth] ^= difference;
+    }
 }
 
 fn by_word(findings: &Findings) -> impl Iterator<Item = (usize, &[(u16, u16)])> {
@@ -58,12 +59,12 @@ impl Codec {
 
     /// The interleave depth.
     pub fn interleave(&self) -> usize {
-        self.layout.depth
+        self.framing.layout.depth
     }
 
     /// The order of a frame's data.
     pub fn order(&self) -> Order {
-        self.order
+        self.framing.order
     }
 
     /// The most errors that are corrected.
@@ -78,27 +79,12 @@ impl Codec {
 
     /// The symbols in a frame: n times the interleave depth.
     pub fn frame_len(&self) -> usize {
-        self.layout.frame_len()
+        self.framing.frame_len()
     }
 
     /// The data symbols at the start of each frame: k times the interleave depth.
     pub fn frame_data_len(&self) -> usize {
-        self.code().data_len() * self.layout.depth
-    }
-
-    fn frame_parity_len(&self) -> usize {
-        self.frame_len() - self.frame_data_len()
-    }
-
-    /// The errors count bytes, two to a symbol.
-    fn check_length(&self, len: usize) -> Result<()> {
-        let (frame, parity) = (self.frame_len(), self.code().parity_len());
-        match len % frame {
-            0 => Ok(()),
-            tail if self.layout.depth > 1 => Err(Error::PartialFrame { tail: 2 * tail, frame: 2 * frame }),
-            length if length <= parity => Err(Error::ShortWord { length: 2 * length, parity: 2 * parity }),
-            _ => Ok(()),
-        }
+        self.framing.frame_data_len()
     }
 
     fn check_word_length(&self, len: usize) -> Result<()> {
@@ -107,15 +93,17 @@ impl Codec {
 
     /// Cuts a batch into tasks, each with its offset, its length and its layout.
     fn tiles(&self, len: usize) -> Vec<(usize, usize, Layout)> {
-        let (frame_len, whole) = (self.frame_len(), len - len % self.frame_len());
-        let grain = if self.engine.uses_lanes() && self.layout.depth < LANES { LANES } else { 1 };
+        let frame_len = self.frame_len();
+        let whole = len - len % self.frame_len();
+        let grain = if self.engine.uses_lanes() && self.framing.layout.depth < LANES { LANES } else { 1 };
         let mut frames = TILE_SYMBOLS / frame_len;
         if !self.engine.uses_lanes() {
-            frames = frames.min((TILE_COST / self.code().cost()) as usize / self.layout.depth);
+            frames = frames.min((TILE_COST / self.code().cost()) as usize / self.framing.layout.depth);
         }
         let tile_len = frames.max(1).next_multiple_of(grain) * frame_len;
-        let tiles =
-            (0..whole).step_by(tile_len).map(|start| (start, tile_len.min(whole - start), self.layout));
+        let tiles = (0..whole)
+            .step_by(tile_len)
+            .map(|start| (start, tile_len.min(whole - start), self.framing.layout));
         tiles.chain((whole < len).then_some((whole, len - whole, single(len - whole)))).collect()
     }
 
@@ -141,17 +129,8 @@ impl Codec {
     /// # Errors
     /// The data does not fill its last interleaved frame, or has a number outside the field.
     pub fn encode_batch(&self, data: &[u16]) -> Result<Vec<u16>> {
-        let (frame, tail) = (self.frame_data_len(), data.len() % self.frame_data_len());
-        if tail != 0 && self.layout.depth > 1 {
-            return Err(Error::PartialFrame { tail: 2 * tail, frame: 2 * frame });
-        }
+        let mut words = self.framing.make_frames(data)?;
         self.code().field().check_symbols(data)?;
-        let mut words = Vec::with_capacity(data.len() + data.len().div_ceil(frame) * self.frame_parity_len());
-        for data in data.chunks(frame) {
-            words.extend_from_slice(data);
-            words.resize(words.len() + self.frame_parity_len(), 0);
-        }
-        self.order.to_frames(&mut words, self.frame_len(), (self.code().data_len(), self.layout.depth));
         self.map_tiles(&mut words, |_, symbols, layout, scratch| self.fill_parity(symbols, layout, scratch))?;
         Ok(words)
     }
@@ -162,11 +141,7 @@ impl Codec {
     /// The last frame is not whole, the last word is no longer than its parity, or a data symbol is
     /// outside the field.
     pub fn encode_batch_in_place(&self, words: &mut [u16]) -> Result<()> {
-        self.check_length(words.len())?;
-        for (index, frame) in words.chunks(self.frame_len()).enumerate() {
-            let checked = self.code().field().check_symbols(&frame[..frame.len() - self.frame_parity_len()]);
-            checked.map_err(|error| error.offset_by((index * self.frame_len()) as u64))?;
-        }
+        self.framing.check_data(words, |data| self.code().field().check_symbols(data))?;
         self.map_tiles(words, |_, symbols, layout, scratch| self.fill_parity(symbols, layout, scratch))?;
         Ok(())
     }
@@ -184,9 +159,13 @@ impl Codec {
 
     fn fill_parity(&self, symbols: &mut [u16], layout: Layout, scratch: &mut Scratch) {
         let data_len = (layout.word_len - self.code().parity_len()) * layout.depth;
-        symbols.chunks_mut(layout.frame_len()).for_each(|frame| frame[data_len..].fill(0));
+        for frame in symbols.chunks_mut(layout.frame_len()) {
+            frame[data_len..].fill(0);
+        }
         let findings = self.engine.encode(Frames { symbols, layout }, scratch);
-        by_word(&findings).for_each(|(word, changes)| add(symbols, layout, word, changes));
+        for (word, changes) in by_word(&findings) {
+            add(symbols, layout, word, changes);
+        }
     }
 
     /// Corrects one word in place, parity included, or leaves it unchanged. Interleaving does not apply.
@@ -236,7 +215,7 @@ impl Codec {
     }
 
     fn decode_marked(&self, words: &mut [u16], marks: Option<&[bool]>) -> Result<Report> {
-        self.check_length(words.len())?;
+        self.framing.check_length(words)?;
         self.code().field().check_symbols(words)?;
         let tiles = self.map_tiles(words, |start, symbols, layout, scratch| {
             let erased = |word: usize| {
@@ -254,14 +233,13 @@ impl Codec {
         let mut report = Report {
             outcomes: Vec::new(),
             changes: self.records_positions.then(Vec::new),
-            depth: self.layout.depth,
+            depth: self.framing.layout.depth,
         };
         for (outcomes, changes) in tiles {
             let first = report.outcomes.len();
-            report
-                .changes
-                .iter_mut()
-                .for_each(|all| all.extend(changes.iter().map(|&(word, position)| (first + word, position))));
+            if let Some(all) = &mut report.changes {
+                all.extend(changes.iter().map(|&(word, position)| (first + word, position)));
+            }
             report.outcomes.extend(outcomes);
         }
         Ok(report)
@@ -276,15 +254,17 @@ impl Codec {
         scratch: &mut Scratch,
     ) -> (Vec<Outcome>, Vec<(usize, u16)>) {
         let findings = self.engine.decode(Frames { symbols, layout }, erased, self.radius, scratch);
-        let (mut outcomes, mut positions) =
-            (vec![Outcome::Clean; symbols.len() / layout.word_len], Vec::new());
+        let mut outcomes = vec![Outcome::Clean; symbols.len() / layout.word_len];
+        let mut positions = Vec::new();
         let is_confirmed = |symbols: &[u16], word: usize| {
             let data_len = layout.word_len - self.code().parity_len();
             self.check
                 .as_ref()
                 .is_none_or(|check| check.accepts(&Frames { symbols, layout }.word(word)[..data_len]))
         };
-        findings.failed.iter().for_each(|&word| outcomes[word] = Outcome::Failed);
+        for &word in &findings.failed {
+            outcomes[word] = Outcome::Failed;
+        }
         for (word, changes) in by_word(&findings) {
             add(symbols, layout, word, changes);
             outcomes[word] = Outcome::Corrected { symbols: changes.len() as u16 };
@@ -309,7 +289,7 @@ impl Codec {
     /// # Errors
     /// As for [`decode_batch`](Self::decode_batch).
     pub fn find_damaged(&self, words: &[u16]) -> Result<Vec<usize>> {
-        self.check_length(words.len())?;
+        self.framing.check_length(words)?;
         self.code().field().check_symbols(words)?;
         let tiles = parallel::map_with(
             self.tiles(words.len()),
@@ -319,7 +299,7 @@ impl Codec {
                 let mut damaged =
                     self.engine.find_damaged(Frames { symbols: &words[start..][..len], layout }, scratch);
                 damaged.sort_unstable();
-                damaged.into_iter().map(move |word| start / self.layout.word_len + word)
+                damaged.into_iter().map(move |word| start / self.framing.layout.word_len + word)
             },
         );
         Ok(tiles.into_iter().flatten().collect())
@@ -330,12 +310,7 @@ impl Codec {
     /// # Errors
     /// The last frame is not whole, or the last word is no longer than its parity.
     pub fn extract_data(&self, words: &[u16]) -> Result<Vec<u16>> {
-        self.check_length(words.len())?;
-        let frames = words.chunks(self.frame_len());
-        let mut data =
-            Vec::from_iter(frames.map(|frame| &frame[..frame.len() - self.frame_parity_len()])).concat();
-        self.order.to_data(&mut data, self.frame_data_len(), (self.code().data_len(), self.layout.depth));
-        Ok(data)
+        self.framing.extract_data(words)
     }
 }
 
@@ -343,7 +318,7 @@ impl fmt::Debug for Codec {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Codec")
             .field("code", &format_args!("{}", self.code()))
-            .field("interleave", &self.layout.depth)
+            .field("interleave", &self.framing.layout.depth)
             .field("radius", &self.radius)
             .field("kernel", &self.kernel())
             .finish_non_exhaustive()

@@ -9,10 +9,12 @@ use crate::simd::Mask;
 /// Horner's rule. Sum j becomes the value at β^(pitch·(first_root + j)) of the polynomial whose terms,
 /// highest first, are `stride` rows apart.
 pub fn sums(code: &Working, (rows, stride): (&[WideRow], usize), pitch: usize, sums: &mut [WideRow]) {
-    let (gf, step) = (&code.gf, code.gf.log_of_power(code.log_root, pitch));
+    let gf = &code.gf;
+    let step = code.gf.log_of_power(code.log_root, pitch);
     let mut log = gf.log_of_power(step, code.code.0.first_root);
     dispatch_planes!(code, |p| for sum in sums.iter_mut() {
-        let (point, mut value) = (p.scaling(gf.exp(log)), p.load(&rows[0]));
+        let point = p.scaling(gf.exp(log));
+        let mut value = p.load(&rows[0]);
         for index in 1..rows.len().div_ceil(stride) {
             value = p.map(value, &point) + p.load(&rows[index * stride]);
         }
@@ -28,13 +30,15 @@ pub fn roots(
     values: &mut Vec<WideRow>,
     roots: &mut Vec<(usize, u64)>,
 ) {
-    let (gf, mut log) = (&code.gf, 0);
+    let gf = &code.gf;
+    let mut log = 0;
     let step = gf.reduce(gf.units - gf.log_of_power(code.log_root, pitch));
     values.clear();
     values.resize(count, ZERO);
     dispatch_planes!(code, |p| {
         for term in terms {
-            let (ratio, mut term) = (p.scaling(gf.exp(log)), p.load(term));
+            let ratio = p.scaling(gf.exp(log));
+            let mut term = p.load(term);
             values[0] = (p.load(&values[0]) + term).to_row();
             for value in &mut values[1..] {
                 term = p.map(term, &ratio);

@@ -39,11 +39,12 @@ pub fn levels(terms: usize) -> u32 {
 
 impl Fft {
     pub fn new(gf: &Gf) -> Self {
-        let (mut fft, mut terms) =
-            (Self { lower_terms: Vec::new(), norms: Vec::new(), twiddles: vec![0; 1 << gf.bits] }, vec![1]);
+        let mut fft = Self { lower_terms: Vec::new(), norms: Vec::new(), twiddles: vec![0; 1 << gf.bits] };
+        let mut terms = vec![1];
         let mut values = Vec::from_iter((0..gf.bits).map(|bit| 1 << bit));
         for level in 0..gf.bits as usize {
-            let (norm, blocks) = (values[level], 1 << (gf.bits as usize - 1 - level));
+            let norm = values[level];
+            let blocks = 1 << (gf.bits as usize - 1 - level);
             for block in 1..blocks {
                 let of_lowest_bit =
                     gf.mul(values[level + 1 + usize::trailing_zeros(block) as usize], gf.inv(norm));
@@ -52,7 +53,9 @@ impl Fft {
             fft.lower_terms.push(terms[..level].to_vec());
             fft.norms.push(norm);
             // The next one is this one squared, plus its norm times this one.
-            values.iter_mut().for_each(|value| *value = gf.mul(*value, *value ^ norm));
+            for value in values.iter_mut() {
+                *value = gf.mul(*value, *value ^ norm);
+            }
             let squares = [0].into_iter().chain(terms.iter().map(|&term| gf.mul(term, term)));
             terms = squares
                 .zip(terms.iter().chain(&[0]))
@@ -98,7 +101,8 @@ impl Fft {
 
     /// Overwrites `sums` with those of y·X_j(x).
     pub fn sums(&self, code: &Working, values: Values<'_>, sums: &mut [WideRow], work: &mut Vec<WideRow>) {
-        let (levels, last) = (levels(sums.len()), code.code.word_len() - 1);
+        let levels = levels(sums.len());
+        let last = code.code.word_len() - 1;
         let elements = if let Values::ByElement(rows) = values { rows.len() } else { code.exponents.len() };
         work.resize(1 << levels, ZERO);
         sums.fill(ZERO);

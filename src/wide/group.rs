@@ -92,7 +92,8 @@ fn convolve<S: Simd>(
     syndromes: &[WideRow],
     degree: usize,
 ) -> Wide<S::Vector> {
-    let (bits, mut sum) = (p.gf.bits as usize, p.splat(0));
+    let bits = p.gf.bits as usize;
+    let mut sum = p.splat(0);
     for (index, term) in terms.iter().take(degree + 1).enumerate() {
         sum = sum + p.mul(&syndromes[(degree - index) * bits..][..bits], p.load(term));
     }
@@ -107,7 +108,9 @@ fn berlekamp_massey<S: Simd>(
     radius: usize,
     scratch: &mut Scratch,
 ) -> Row {
-    let (s, bits, parity) = (p.s, p.gf.bits as usize, syndromes.len());
+    let s = p.s;
+    let bits = p.gf.bits as usize;
+    let parity = syndromes.len();
     let Scratch { factors, locator, earlier, .. } = scratch;
     factors.resize((parity + 2) * bits, ZERO);
     for (index, multiples) in factors.chunks_mut(bits).enumerate() {
@@ -121,7 +124,8 @@ fn berlekamp_massey<S: Simd>(
         terms.resize(len, ZERO);
     }
     (locator[0], earlier[parity]) = (p.splat(1).to_row(), p.splat(1).to_row());
-    let (mut lengths, mut longest) = (s.zero(), 0);
+    let mut lengths = s.zero();
+    let mut longest = 0;
     for step in 0..parity {
         let discrepancy = convolve(p, &locator[..=longest], syndromes, step);
         let misses = !p.is_zero(discrepancy);
@@ -135,7 +139,8 @@ fn berlekamp_massey<S: Simd>(
         }
         p.prepare(discrepancy, miss);
         for (term, earlier) in locator[..=longest].iter_mut().zip(&mut earlier[parity - 1 - step..]) {
-            let (old, shifted) = (p.load(term), p.load(earlier));
+            let old = p.load(term);
+            let shifted = p.load(earlier);
             *term = (p.mul(last_miss, old) + p.mul(miss, shifted)).to_row();
             *earlier = Wide::select(grows, old, shifted).to_row();
         }
@@ -154,7 +159,9 @@ fn find_roots(code: &Working, fft: &Fft, lanes: u64, scratch: &mut Scratch) -> [
         earlier.clone_from(locator);
         dispatch_planes!(code, |p| fft.to_fft_basis(&p, earlier));
         fft.roots(code, earlier, code.exponents.len(), work, hits);
-        hits.iter_mut().for_each(|hit| hit.0 = code.exponent_of_root(hit.0).into());
+        for hit in hits.iter_mut() {
+            hit.0 = code.exponent_of_root(hit.0).into();
+        }
     } else {
         direct::roots(code, locator, (1, code.code.word_len()), work, hits);
     }
@@ -179,7 +186,8 @@ fn evaluate_at_roots<S: Simd>(
     p: Planes<'_, S>,
     Scratch { factors, locator, earlier: evaluator, slots, .. }: &mut Scratch,
 ) {
-    let (bits, start) = (p.gf.bits as usize, factors.len() - 2 * p.gf.bits as usize);
+    let bits = p.gf.bits as usize;
+    let start = factors.len() - 2 * p.gf.bits as usize;
     let (syndromes, rest) = factors.split_at_mut(start);
     evaluator.resize(slots.len(), ZERO);
     for (degree, term) in evaluator.iter_mut().enumerate() {
@@ -189,7 +197,8 @@ fn evaluate_at_roots<S: Simd>(
     for [first, second] in slots {
         p.prepare(p.load(first), root);
         p.prepare(p.mul(root, p.load(first)), square);
-        let (mut numerator, mut odd_terms) = (p.splat(0), p.splat(0));
+        let mut numerator = p.splat(0);
+        let mut odd_terms = p.splat(0);
         for degree in (0..evaluator.len()).rev() {
             numerator = p.mul(root, numerator) + p.load(&evaluator[degree]);
             if degree % 2 == 0 {

@@ -26,17 +26,23 @@ pub fn berlekamp_massey(
     erased: &[u16],
     radius: usize,
 ) -> Option<Vec<u16>> {
-    let (gf, erasures) = (&code.gf, erased.len());
+    let gf = &code.gf;
+    let erasures = erased.len();
     let mut locator = vec![0; erasures + radius + 1];
     locator[0] = 1;
     for (degree, &exponent) in erased.iter().enumerate() {
         let x = gf.log(code.points[usize::from(exponent)]);
-        (0..=degree).rev().for_each(|i| locator[i + 1] ^= gf.exp(gf.log(locator[i]) + x));
+        for i in (0..=degree).rev() {
+            locator[i + 1] ^= gf.exp(gf.log(locator[i]) + x);
+        }
     }
     let mut current = logs(gf, &locator);
-    let (mut earlier, mut saved) = (Vec::with_capacity(locator.len()), Vec::with_capacity(locator.len()));
+    let mut earlier = Vec::with_capacity(locator.len());
+    let mut saved = Vec::with_capacity(locator.len());
     earlier.extend_from_slice(&current[..=erasures]);
-    let (mut length, mut shift, mut last_miss) = (erasures, 0, 0);
+    let mut length = erasures;
+    let mut shift = 0;
+    let mut last_miss = 0;
     for step in erasures..syndromes.len() {
         let discrepancy = convolve(gf, &current[..=length], syndromes, step);
         shift += 1;
@@ -65,12 +71,16 @@ pub fn berlekamp_massey(
 
 /// The error at each of these exponents, which must be all of the locator's roots.
 pub fn forney(code: &Working, syndromes: &[u32], locator: &[u16], exponents: &[u16]) -> Vec<u16> {
-    let (gf, locator) = (&code.gf, logs(&code.gf, locator));
+    let gf = &code.gf;
+    let locator = logs(&code.gf, locator);
     let evaluator =
         Vec::from_iter((0..exponents.len()).map(|degree| gf.log(convolve(gf, &locator, syndromes, degree))));
     let error = |&exponent: &u16| {
         let z = gf.reduce(gf.units - gf.log(code.points[usize::from(exponent)]));
-        let (square, mut even, mut numerator, mut odd_terms) = (gf.reduce(2 * z), 0, 0, 0);
+        let square = gf.reduce(2 * z);
+        let mut even = 0;
+        let mut numerator = 0;
+        let mut odd_terms = 0;
         for (pair, odd_term) in evaluator.chunks(2).zip(locator[1..].iter().step_by(2)) {
             let odd = gf.reduce(even + z);
             numerator ^= gf.exp(pair[0] + even) ^ pair.get(1).map_or(0, |term| gf.exp(term + odd));

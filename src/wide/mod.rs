@@ -39,3 +39,4 @@ pub use code::{Code, CyclicBuilder};
 pub use codec::Codec;
 pub use field::Field;
 pub use report::{Outcome, Report};
+pub use spec::AnyCode;

@@ -112,8 +112,8 @@ impl<'a, S: Simd> Planes<'a, S> {
     /// Multiplication by a constant. It is linear in the constant too, so it is the sum of two from the table.
     #[cfg_attr(optimized, inline(always))]
     pub fn scaling(self, constant: u16) -> [S::Map; 4] {
-        let (mut maps, high) =
-            (self.scalings[usize::from(constant as u8)], &self.scalings[256 + usize::from(constant >> 8)]);
+        let mut maps = self.scalings[usize::from(constant as u8)];
+        let high = &self.scalings[256 + usize::from(constant >> 8)];
         for (sum, term) in bytemuck::bytes_of_mut(&mut maps).iter_mut().zip(bytemuck::bytes_of(high)) {
             *sum ^= term;
         }
@@ -141,7 +141,9 @@ impl<'a, S: Simd> Planes<'a, S> {
 
     #[cfg_attr(optimized, inline(always))]
     pub fn mul(self, multiples: &[WideRow], other: Wide<S::Vector>) -> Wide<S::Vector> {
-        let (s, zero, (low, high)) = (self.s, self.splat(0), multiples.split_at(8));
+        let s = self.s;
+        let zero = self.splat(0);
+        let (low, high) = multiples.split_at(8);
         let mut sum = zero;
         unroll!(bit in 0..8 => { sum = sum + Wide::select(other.0.has_bit(s.splat(1 << bit)), self.load(&low[bit]), zero); });
         let mut bit = s.splat(1);

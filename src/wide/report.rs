@@ -2,6 +2,8 @@
 
 use alloc::vec::Vec;
 
+use crate::codec::outcome_queries;
+
 /// What became of one word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -41,41 +43,16 @@ pub struct Report {
 }
 
 impl Report {
-    /// One outcome for each word.
-    pub fn outcomes(&self) -> &[Outcome] {
-        &self.outcomes
-    }
-
-    /// Whether every word is a codeword now.
-    pub fn all_decoded(&self) -> bool {
-        self.failures().next().is_none()
-    }
-
-    /// The numbers of the words that failed, ascending.
-    pub fn failures(&self) -> impl Iterator<Item = usize> {
-        self.outcomes.iter().enumerate().filter(|(_, outcome)| !outcome.is_decoded()).map(|(word, _)| word)
-    }
-
-    /// For each frame in turn, whether all its words are codewords now.
-    pub fn frames_decoded(&self) -> impl ExactSizeIterator<Item = bool> {
-        self.outcomes.chunks(self.depth).map(|frame| frame.iter().all(|outcome| outcome.is_decoded()))
-    }
-
-    /// The symbols that changed, in all words together.
-    pub fn changed_symbols(&self) -> usize {
-        self.outcomes.iter().map(|outcome| outcome.changed_symbols()).sum()
-    }
+    outcome_queries!();
 
     /// The positions within a word whose symbols changed, ascending.
     ///
     /// `None` if there is no such word, or if the codec was built without
     /// [`record_positions`](super::CodecBuilder::record_positions).
     pub fn positions(&self, word: usize) -> Option<impl Iterator<Item = usize>> {
-        let (changes, count) = (self.changes.as_ref()?, self.outcomes.get(word)?.changed_symbols());
-        Some(
-            changes[changes.partition_point(|change| change.0 < word)..][..count]
-                .iter()
-                .map(|change| change.1.into()),
-        )
+        let changes = self.changes.as_ref()?;
+        let count = self.outcomes.get(word)?.changed_symbols();
+        let first = changes.partition_point(|&(other, _)| other < word);
+        Some(changes[first..first + count].iter().map(|&(_, position)| position.into()))
     }
 }

@@ -5,7 +5,7 @@ use core::str::FromStr;
 
 use super::code::{Code, CyclicBuilder};
 use super::field::Field;
-use crate::code::{Pairs, WIDE_PRESETS, problem};
+use crate::code::{Lengths, Pairs, WIDE_PRESETS, check_degree, problem};
 use crate::error::{Error, Result};
 
 impl Code {
@@ -26,14 +26,15 @@ impl Code {
 }
 
 fn field(pairs: &mut Pairs, preset: Option<Field>) -> Result<Field> {
-    match (pairs.large_number("m")?, pairs.large_number("poly")?.map(Field::new).transpose()?) {
-        (Some(bits), Some(field)) if bits != field.bits() => {
-            let item = alloc::format!("poly={:#x}", field.polynomial());
-            Err(problem(&item, alloc::format!("has degree {}, but m is {bits}", field.bits())))
-        }
-        (_, Some(field)) => Ok(field),
-        (Some(bits), None) => Field::with_bits(bits),
-        (None, None) => preset.ok_or_else(|| problem("m", "is missing")),
+    let bits = pairs.large_number("m")?;
+    if let Some(polynomial) = pairs.large_number("poly")? {
+        let field = Field::new(polynomial)?;
+        check_degree(polynomial, bits)?;
+        return Ok(field);
+    }
+    match bits {
+        Some(bits) => Field::with_bits(bits),
+        None => preset.ok_or_else(|| problem("m", "is missing")),
     }
 }
 
@@ -46,20 +47,9 @@ impl FromStr for Code {
         let preset =
             preset.map(|name| Error::choose("preset for wide symbols", &name, &presets)).transpose()?;
         let field = field(&mut pairs, preset.map(Self::field))?;
-        let (word_len, data_len) = match (pairs.count("n")?, pairs.count("k")?, preset.map(Self::parity_len))
-        {
-            (Some(n), Some(k), _) => (n, k),
-            (Some(n), None, Some(parity_len)) => {
-                Error::check_range("the preset's length n", n, parity_len + 1..=field.size() - 1)?;
-                (n, n - parity_len)
-            }
-            (None, k, Some(parity_len)) => {
-                let data_len = k.or(preset.map(Self::data_len)).unwrap_or_default();
-                (data_len + parity_len, data_len)
-            }
-            (n, ..) => return Err(problem(if n.is_none() { "n" } else { "k" }, "is missing")),
-        };
-        let options = Self::cyclic(field, word_len, data_len)
+        let preset = preset.map(|code| Lengths { word: code.word_len(), data: code.data_len() });
+        let lengths = pairs.lengths(preset, field.size() - 1)?;
+        let options = Self::cyclic(field, lengths.word, lengths.data)
             .generator(pairs.number("generator")?.unwrap_or(2))
             .first_root(pairs.count("first-root")?.unwrap_or(0))
             .root_step(pairs.count("root-step")?.unwrap_or(1));
@@ -75,5 +65,30 @@ impl fmt::Display for Code {
         let CyclicBuilder { field, word_len, data_len, generator, first_root, root_step } = self.0;
         write!(f, "n={word_len},k={data_len},poly={:#x}", field.polynomial())?;
         write!(f, ",generator={generator},first-root={first_root},root-step={root_step}")
+    }
+}
+
+/// A code of either width, for a program that takes its spec from a user.
+///
+/// ```
+/// use farsight::wide::AnyCode;
+///
+/// assert!(matches!("ccsds".parse()?, AnyCode::Bytes(_)));
+/// assert!(matches!("n=1000,k=900,m=12".parse()?, AnyCode::Wide(_)));
+/// # Ok::<(), farsight::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum AnyCode {
+    /// With symbols of up to 8 bits.
+    Bytes(crate::Code),
+    /// With symbols of 9 to 16 bits.
+    Wide(Code),
+}
+
+impl FromStr for AnyCode {
+    type Err = Error;
+
+    fn from_str(spec: &str) -> Result<Self> {
+        if Code::is_spec(spec) { spec.parse().map(Self::Wide) } else { spec.parse().map(Self::Bytes) }
     }
 }

@@ -54,7 +54,9 @@ fn prepared(code: &Working, rows: &[WideRow]) -> Vec<WideRow> {
 
 impl Spread {
     pub fn new(code: &Working, fft: &Fft) -> Self {
-        let (parity, bits, gf) = (code.parity_len(), code.gf.bits, &code.gf);
+        let parity = code.parity_len();
+        let bits = code.gf.bits;
+        let gf = &code.gf;
         let row_bits = levels(parity + 1).max(bits - 6);
         let shift = |level: u32| {
             row_of(
@@ -78,7 +80,8 @@ impl Spread {
 
     /// In products of a row by a constant. The FFT has an `overhead` besides its butterflies.
     fn is_direct(&self, code: &Working, terms: usize, overhead: usize) -> bool {
-        let (levels, rows) = (levels(terms) as usize, 1 << self.row_bits);
+        let levels = levels(terms) as usize;
+        let rows = 1 << self.row_bits;
         let by_fft = rows * (levels + 2) / 2 + terms * levels * code.gf.bits as usize / 6 + overhead;
         terms <= MOST_DIRECT && terms * (code.code.word_len().div_ceil(LANES) + 1) <= by_fft
     }
@@ -98,7 +101,8 @@ impl Spread {
 
     /// The word may be shortened.
     pub fn syndromes(&self, code: &Working, fft: &Fft, word: &[u16], scratch: &mut Scratch) -> Vec<u16> {
-        let (Scratch { rows, sums, work, .. }, bits) = (scratch, code.gf.bits as usize);
+        let Scratch { rows, sums, work, .. } = scratch;
+        let bits = code.gf.bits as usize;
         let mut syndromes = alloc::vec![0; code.parity_len()];
         sums.resize(syndromes.len(), ZERO);
         rows.clear();
@@ -142,7 +146,8 @@ impl Spread {
         len: usize,
         scratch: &mut Scratch,
     ) -> Vec<u16> {
-        let (Scratch { rows, work, hits, .. }, mut exponents) = (scratch, Vec::with_capacity(locator.len()));
+        let Scratch { rows, work, hits, .. } = scratch;
+        let mut exponents = Vec::with_capacity(locator.len());
         hits.clear();
         rows.clear();
         if locator.len() <= self.first_powers.len() {

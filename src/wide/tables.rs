@@ -30,8 +30,9 @@ impl Gf {
     pub fn new(field: Field) -> Self {
         let units = field.size() - 1;
         let generator = (2..).find(|&element| field.order(element) == units).unwrap_or(2);
-        let (mut log, mut exp, mut power) =
-            (vec![2 * units as u32; field.size()], vec![0; 4 * field.size()], 1);
+        let mut log = vec![2 * units as u32; field.size()];
+        let mut exp = vec![0; 4 * field.size()];
+        let mut power = 1;
         for exponent in 0..units {
             (log[usize::from(power)], exp[exponent], exp[units + exponent]) = (exponent as u32, power, power);
             power = field.mul(power, generator);

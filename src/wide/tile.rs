@@ -38,7 +38,8 @@ impl<'a> Frames<'a> {
     }
 
     pub fn word(self, word: usize) -> Cow<'a, [u16]> {
-        let (rest, len) = (&self.symbols[self.layout.start(word)..], self.layout.word_len);
+        let rest = &self.symbols[self.layout.start(word)..];
+        let len = self.layout.word_len;
         match self.layout.depth {
             1 => Cow::Borrowed(&rest[..len]),
             depth => Cow::Owned((0..len).map(|position| rest[position * depth]).collect()),
@@ -107,11 +108,14 @@ impl Engine {
         scratch: &mut Scratch,
         mut work: impl FnMut(&mut Group, &mut group::Scratch),
     ) -> Vec<usize> {
-        let (Layout { word_len, depth }, words) = (frames.layout, frames.words());
+        let Layout { word_len, depth } = frames.layout;
+        let words = frames.words();
         if !self.uses_lanes() || words <= FEW_WORDS {
             return (0..words).collect();
         }
-        let (mut group, mut first, mut others) = (self.empty_group(), 0, Vec::new());
+        let mut group = self.empty_group();
+        let mut first = 0;
+        let mut others = Vec::new();
         while first < words {
             // A lane takes a frame, or in deep frames a word.
             let slab = match depth < DEEP {
@@ -176,7 +180,8 @@ impl Engine {
 
     /// The parity of words that have zeros in its place.
     pub fn encode(&self, frames: Frames<'_>, scratch: &mut Scratch) -> Findings {
-        let (code, mut findings) = (&self.code, Findings::default());
+        let code = &self.code;
+        let mut findings = Findings::default();
         let others = self.for_each_group(frames, scratch, |group, _| {
             group::finish(code, &self.fft, &mut group.sums);
             dispatch_planes!(code, |p| code.solve_parity(&p, &mut group.sums));
@@ -203,7 +208,8 @@ impl Engine {
         radius: usize,
         scratch: &mut Scratch,
     ) -> Findings {
-        let (mut findings, mut waiting) = (Findings::default(), None);
+        let mut findings = Findings::default();
+        let mut waiting = None;
         let erased = Vec::from_iter(erased.into_iter().flat_map(|erased| (0..frames.words()).map(erased)));
         let erased_in = |word: usize| erased.get(word).map_or(&[][..], Vec::as_slice);
         // Words with erasures are decoded one by one.
@@ -219,11 +225,9 @@ impl Engine {
             for lane in lanes_of(group.lanes) {
                 let waiting = waiting.get_or_insert_with(|| self.empty_group());
                 let free = waiting.lanes.trailing_ones() as usize;
-                waiting
-                    .sums
-                    .iter_mut()
-                    .zip(&group.sums)
-                    .for_each(|(to, from)| set_symbol(to, free, symbol(from, lane)));
+                for (to, from) in waiting.sums.iter_mut().zip(&group.sums) {
+                    set_symbol(to, free, symbol(from, lane));
+                }
                 (waiting.words[free], waiting.lanes) = (group.words[lane], waiting.lanes | 1 << free);
                 if waiting.lanes == u64::MAX {
                     self.decode_group(waiting, radius, scratch, &mut findings);
@@ -274,10 +278,11 @@ impl Engine {
         scratch: &mut Scratch,
         findings: &mut Findings,
     ) -> Option<()> {
-        let (code, syndromes) = (&self.code, self.syndromes(word, scratch));
+        let code = &self.code;
+        let syndromes = self.syndromes(word, scratch);
         if syndromes.iter().any(|&sum| sum != 0) {
-            let (syndromes, radius) =
-                (logs(&code.gf, &syndromes), radius.min((code.parity_len() - erased.len()) / 2));
+            let syndromes = logs(&code.gf, &syndromes);
+            let radius = radius.min((code.parity_len() - erased.len()) / 2);
             let locator = berlekamp_massey(code, &syndromes, erased, radius)?;
             let exponents = match locator.len() - 1 == erased.len() {
                 true => erased.to_vec(),

@@ -39,7 +39,9 @@ impl Working {
         let points = Vec::from_iter(logs(log_root).map(|log| gf.exp(log)));
         let log_weights = logs(gf.log_of_power(log_root, code.0.first_root)).map(|log| log as u16).collect();
         let mut exponents = vec![NO_POINT; code.field().size()];
-        (0..NO_POINT).zip(&points).for_each(|(exponent, &x)| exponents[usize::from(x)] = exponent);
+        for (exponent, &x) in (0..NO_POINT).zip(&points) {
+            exponents[usize::from(x)] = exponent;
+        }
         Self { code, gf, kernel, log_root, points, log_weights, exponents }
     }
 
@@ -71,7 +73,9 @@ impl Working {
     /// the Vandermonde system in place, by the method of Björck and Pereyra.
     #[inline(always)]
     pub fn solve_parity<A: Space>(&self, space: &A, values: &mut [A::Item]) {
-        let (len, points, gf) = (values.len(), &self.points, &self.gf);
+        let len = values.len();
+        let points = &self.points;
+        let gf = &self.gf;
         for (done, &point) in points[..len - 1].iter().enumerate() {
             for i in (done + 1..len).rev() {
                 values[i] = space.sum(&values[i], &space.scaled(&values[i - 1], point));

@@ -121,3 +121,29 @@ fn numbers_alone_are_n_and_then_k() {
         assert!(spec.parse::<Code>().unwrap_err().to_string().contains(said));
     }
 }
+
+#[test]
+fn a_spec_in_another_notation_is_told_what_to_write() {
+    for (spec, advice) in [
+        ("RS(255,223)", "write `255,223`"),
+        ("255,223,poly=0x1d", "write 0x11d"),
+        ("255,223,m=8,poly=0x87", "write 0x187"),
+        ("255,223,poly=0x11b", "generator=3"),
+        ("255,223,fcr=1", "`first-root`"),
+        ("255,223,prim=11", "`root-step` for libfec's `prim`, or `poly` for reedsolo's"),
+        ("n=255,nsym=32", "k = n - nsym"),
+    ] {
+        let message = spec.parse::<Code>().unwrap_err().to_string();
+        assert!(message.contains(advice), "{spec}: {message}");
+    }
+    let message = "255,223,root-step=5".parse::<Code>().unwrap_err().to_string();
+    assert!(message.ends_with("at least 255"), "no generator would help: {message}");
+}
+
+#[test]
+fn a_code_is_debugged_as_its_spec() {
+    assert_eq!(
+        format!("{:?}", Code::dvb()),
+        "Code(n=204,k=188,poly=0x11d,generator=2,first-root=0,root-step=1)"
+    );
+}

@@ -2,7 +2,7 @@
 
 use std::ffi::{c_char, c_void};
 
-use farsight::wide;
+use farsight::wide::{self, AnyCode};
 
 use crate::memory::{Output, array, create, destroy, handle, symbols, text};
 use crate::options::Key::*;
@@ -39,16 +39,23 @@ pub struct Codec {
 }
 
 impl Codec {
-    fn new(spec: &str, mut options: Options) -> Result<Self> {
-        if wide::Code::is_spec(spec) {
-            let builder = wide::Codec::builder(spec.parse()?);
-            let builder =
-                options.apply(FARSIGHT_INTERLEAVE, builder, |b, depth| b.interleave(depth as usize));
-            let builder = options.apply(FARSIGHT_RADIUS, builder, |b, radius| b.radius(radius as usize));
-            let width = Width::Wide(builder.build()?.into());
-            return Ok(Self { width, threads: options.into_threads("symbols of more than 8 bits")? });
+    fn new(spec: &str, options: Options) -> Result<Self> {
+        match spec.parse()? {
+            AnyCode::Bytes(code) => Self::for_bytes(code, options),
+            AnyCode::Wide(code) => Self::for_wide(code, options),
         }
-        let builder = farsight::Codec::builder(spec.parse()?);
+    }
+
+    fn for_wide(code: wide::Code, mut options: Options) -> Result<Self> {
+        let builder = wide::Codec::builder(code);
+        let builder = options.apply(FARSIGHT_INTERLEAVE, builder, |b, depth| b.interleave(depth as usize));
+        let builder = options.apply(FARSIGHT_RADIUS, builder, |b, radius| b.radius(radius as usize));
+        let width = Width::Wide(builder.build()?.into());
+        Ok(Self { width, threads: options.into_threads("symbols of more than 8 bits")? })
+    }
+
+    fn for_bytes(code: farsight::Code, mut options: Options) -> Result<Self> {
+        let builder = farsight::Codec::builder(code);
         let builder = options.apply(FARSIGHT_INTERLEAVE, builder, |b, depth| b.interleave(depth as usize));
         let builder = options.apply(FARSIGHT_RADIUS, builder, |b, radius| b.radius(radius as usize));
         let builder = options.apply(FARSIGHT_JOINT, builder, |b, is_joint| b.joint(is_joint == 1.0));
@@ -136,7 +143,8 @@ pub unsafe extern "C" fn farsight_decode(
     // SAFETY: the header's contract. The positions are copied first and the result is written last,
     // so they may overlap the word.
     guarded(|| unsafe {
-        let (handle, output) = (handle("codec", codec)?, Output::new("change", change, 1, 1)?);
+        let handle = handle("codec", codec)?;
+        let output = Output::new("change", change, 1, 1)?;
         let erased = (*array("erased", erased, erased_count)?).to_vec();
         let change = either!(handle, codec => {
             let word = &mut *symbols("word", word, size)?;

@@ -73,7 +73,8 @@ impl Deframer {
             let mut deframer = self.lock();
             let frames = step(&mut deframer)?;
             let table = frames.iter().flat_map(|frame| {
-                let (corrected, len) = (frame.corrected_bytes() as i64, frame.data().len() as i64);
+                let corrected = frame.corrected_bytes() as i64;
+                let len = frame.data().len() as i64;
                 [
                     frame.bit_offset() as i64,
                     frame.is_decoded().into(),
@@ -132,7 +133,8 @@ impl Deframer {
     fn format(&self, py: Python<'_>) -> Option<(String, usize, &'static str, bool)> {
         py.detach(|| {
             let deframer = self.lock();
-            let (format, is_doubtful) = (deframer.format()?, deframer.is_format_doubtful());
+            let format = deframer.format()?;
+            let is_doubtful = deframer.is_format_doubtful();
             Some((
                 format.codec().code().to_short_spec(),
                 format.codec().interleave(),
@@ -171,7 +173,8 @@ pub fn identify(data: &Bound<'_, PyAny>) -> PyResult<Option<Identity>> {
             Framing::TransportStream => "ts",
             _ => "bare",
         };
-        let (spec, randomizer) = (found.code.to_short_spec(), found.randomizer.name());
+        let spec = found.code.to_short_spec();
+        let randomizer = found.randomizer.name();
         (
             spec,
             found.interleave,

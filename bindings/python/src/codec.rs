@@ -1,5 +1,6 @@
 //! Batches of words, of either width.
 
+use farsight::wide::AnyCode;
 use farsight::{CodecBuilder, Kernel, Order, Outcome, wide};
 use numpy::PyArray1;
 use pyo3::exceptions::PyValueError;
@@ -136,21 +137,25 @@ impl Codec {
     ) -> PyResult<Self> {
         let order: Order = parse(order)?;
         let mut raised = Raised::default();
-        let width = if wide::Code::is_spec(spec) {
-            if frame_check.is_some() {
+        let width = match parse(spec)? {
+            AnyCode::Wide(_) if frame_check.is_some() => {
                 return Err(only_for_bytes("`confirm_frames_with` is"));
             }
-            let builder = options.for_wide(wide::Codec::builder(parse(spec)?))?;
-            let builder =
-                with(builder, word_check, |builder, check| builder.confirm_with(raised.check(check)));
-            builder.interleave(interleave).order(order).build().map(Box::new).map(Width::Wide)
-        } else {
-            let builder = options.for_bytes()?(farsight::Codec::builder(parse(spec)?));
-            let builder =
-                with(builder, word_check, |builder, check| builder.confirm_with(raised.check(check)));
-            let builder =
-                with(builder, frame_check, |builder, check| builder.confirm_frames_with(raised.check(check)));
-            builder.interleave(interleave).order(order).build().map(Box::new).map(Width::Bytes)
+            AnyCode::Wide(code) => {
+                let builder = options.for_wide(wide::Codec::builder(code))?;
+                let builder =
+                    with(builder, word_check, |builder, check| builder.confirm_with(raised.check(check)));
+                builder.interleave(interleave).order(order).build().map(Box::new).map(Width::Wide)
+            }
+            AnyCode::Bytes(code) => {
+                let builder = options.for_bytes()?(farsight::Codec::builder(code));
+                let builder =
+                    with(builder, word_check, |builder, check| builder.confirm_with(raised.check(check)));
+                let builder = with(builder, frame_check, |builder, check| {
+                    builder.confirm_frames_with(raised.check(check))
+                });
+                builder.interleave(interleave).order(order).build().map(Box::new).map(Width::Bytes)
+            }
         };
         Ok(Self { width: width.map_err(refusal)?, raised })
     }
@@ -166,7 +171,8 @@ impl Codec {
 
     fn encode<'py>(&self, data: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
         either!(self, codec => {
-            let (py, data) = (data.py(), flat(data)?);
+            let py = data.py();
+            let data = flat(data)?;
             let data = data.as_slice()?;
             Ok(PyArray1::from_vec(py, released(py, || codec.encode_batch(data))?).into_any())
         })
@@ -174,7 +180,8 @@ impl Codec {
 
     fn extract_data<'py>(&self, words: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
         either!(self, codec => {
-            let (py, words) = (words.py(), flat(words)?);
+            let py = words.py();
+            let words = flat(words)?;
             let words = words.as_slice()?;
             Ok(PyArray1::from_vec(py, released(py, || codec.extract_data(words))?).into_any())
         })
@@ -182,7 +189,8 @@ impl Codec {
 
     fn find_damaged<'py>(&self, words: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyArray1<isize>>> {
         either!(self, codec => {
-            let (py, words) = (words.py(), flat(words)?);
+            let py = words.py();
+            let words = flat(words)?;
             let words = words.as_slice()?;
             Ok(PyArray1::from_iter(py, released(py, || codec.find_damaged(words))?.into_iter().map(usize::cast_signed)))
         })
@@ -197,7 +205,8 @@ impl Codec {
         let marks = |erased: &Bound<'py, PyAny>| -> PyResult<Vec<bool>> {
             Ok(flat::<u8>(erased)?.as_slice()?.iter().map(|&mark| mark != 0).collect())
         };
-        let (py, erased) = (words.py(), erased.map(marks).transpose()?);
+        let py = words.py();
+        let erased = erased.map(marks).transpose()?;
         either!(self, codec => {
             let mut words = flat_mut(words)?;
             let words = words.as_slice_mut()?;
@@ -215,7 +224,8 @@ impl Codec {
         py: Python<'py>,
         received: &[u8],
     ) -> PyResult<(Bound<'py, PyBytes>, Records<'py>)> {
-        let (codec, mut report) = (self.bytes("this call is")?, None);
+        let codec = self.bytes("this call is")?;
+        let mut report = None;
         let words = PyBytes::new_with(py, received.len(), |words| {
             report = Some(released_with_checks(py, &self.raised, || {
                 words.copy_from_slice(received);
@@ -231,7 +241,9 @@ impl Codec {
         samples: &Bound<'py, PyAny>,
         words: &Bound<'py, PyAny>,
     ) -> PyResult<(Records<'py>, Bound<'py, PyArray1<f64>>)> {
-        let (py, codec, mut words) = (words.py(), self.bytes("soft decoding is")?, flat_mut(words)?);
+        let py = words.py();
+        let codec = self.bytes("soft decoding is")?;
+        let mut words = flat_mut(words)?;
         let words = words.as_slice_mut()?;
         let report = with_samples!(samples, samples => {
             released_with_checks(py, &self.raised, || codec.decode_soft(samples, words))

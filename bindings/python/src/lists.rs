@@ -82,13 +82,15 @@ impl SoftDecoder {
     }
 
     fn decode_probabilities(&self, table: &Bound<'_, PyAny>) -> PyResult<Vec<Ranked>> {
-        let (py, table) = (table.py(), flat(table)?);
+        let py = table.py();
+        let table = flat(table)?;
         let table = table.as_slice()?;
         released(py, || self.0.decode_probabilities(table)).map(ranked)
     }
 
     fn decode_llrs(&self, llrs: &Bound<'_, PyAny>) -> PyResult<Vec<Ranked>> {
-        let (py, llrs) = (llrs.py(), flat(llrs)?);
+        let py = llrs.py();
+        let llrs = flat(llrs)?;
         let llrs = llrs.as_slice()?;
         released(py, || self.0.decode_llrs(llrs)).map(ranked)
     }

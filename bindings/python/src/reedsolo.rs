@@ -50,14 +50,17 @@ fn decode_all<S: Copy + Default + PartialEq + TryFrom<usize>>(
 
     // A last chunk without data has one codeword: zeros.
     let stub_len = Some(received.len() % chunk_len).filter(|&len| len <= parity_len).unwrap_or(0);
-    let (mut words, whole) = (received.to_vec(), received.len() - stub_len);
+    let mut words = received.to_vec();
+    let whole = received.len() - stub_len;
     if let Some(failed) = decode(&mut words[..whole], marks.get(..whole))? {
         return Ok(Err(failed));
     }
     words[whole..].fill(S::default());
 
-    let (mut data, mut errata) = (Vec::with_capacity(words.len()), Vec::with_capacity(parity_len));
-    let (mut erased, mut positions) = (erased.into_iter().peekable(), Vec::new());
+    let mut data = Vec::with_capacity(words.len());
+    let mut errata = Vec::with_capacity(parity_len);
+    let mut erased = erased.into_iter().peekable();
+    let mut positions = Vec::new();
     for (chunk, (before, after)) in received.chunks(chunk_len).zip(words.chunks(chunk_len)).enumerate() {
         let start = chunk * chunk_len;
         positions.clear();

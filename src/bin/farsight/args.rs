@@ -6,9 +6,10 @@ use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 use clap_complete::Shell;
 use farsight::capture::{Marker, Randomizer};
+use farsight::wide::AnyCode;
 use farsight::{Code, CodecBuilder, DEFAULT_BUDGET, Kernel, Method, Order, ShardMatrix, Solver};
 
-use crate::values::{AnyCode, Sweep, percent};
+use crate::values::{Sweep, any_code, byte_code, percent, set_if_given};
 
 /// A frame is held whole, so its size is limited to keep memory bounded.
 const MAX_INTERLEAVE: u64 = 1 << 16;
@@ -173,7 +174,7 @@ pub struct Reach {
 #[derive(Args)]
 pub struct Encode {
     /// The code, such as ccsds or 255,223
-    #[arg(long, value_name = "SPEC", long_help = CODE_HELP)]
+    #[arg(long, value_name = "SPEC", long_help = CODE_HELP, value_parser = any_code)]
     pub code: AnyCode,
     #[command(flatten)]
     pub frames: Frames,
@@ -184,7 +185,7 @@ pub struct Encode {
 #[derive(Args)]
 pub struct Decode {
     /// The code, such as ccsds or 255,223
-    #[arg(long, value_name = "SPEC", long_help = CODE_HELP, required_unless_present = "capture")]
+    #[arg(long, value_name = "SPEC", long_help = CODE_HELP, required_unless_present = "capture", value_parser = any_code)]
     pub code: Option<AnyCode>,
     /// The input is a capture of this kind, and may start anywhere
     #[arg(long, value_name = "KIND", group = "framing", ignore_case = true)]
@@ -228,15 +229,13 @@ pub struct Decode {
 impl Decode {
     /// The options that hold whatever the code is.
     pub fn codec_options(&self, kernel: Kernel) -> impl Fn(CodecBuilder) -> CodecBuilder + use<> {
-        let (Reach { radius, budget }, order, joint, threshold) =
-            (self.reach, self.frames.order, self.joint, self.threshold);
+        let Self { reach, joint, threshold, .. } = *self;
+        let order = self.frames.order;
         move |options| {
-            let options = radius
-                .into_iter()
-                .fold(options.order(order).joint(joint).kernel(kernel), CodecBuilder::radius);
-            threshold
-                .into_iter()
-                .fold(budget.into_iter().fold(options, CodecBuilder::budget), CodecBuilder::threshold)
+            let options = options.order(order).joint(joint).kernel(kernel);
+            let options = set_if_given(options, reach.radius, CodecBuilder::radius);
+            let options = set_if_given(options, reach.budget, CodecBuilder::budget);
+            set_if_given(options, threshold, CodecBuilder::threshold)
         }
     }
 }
@@ -244,7 +243,7 @@ impl Decode {
 #[derive(Args)]
 pub struct List {
     /// The code, such as ccsds or 255,223
-    #[arg(long, value_name = "SPEC", long_help = CODE_HELP, value_parser = |spec: &str| spec.parse::<AnyCode>()?.of_bytes())]
+    #[arg(long, value_name = "SPEC", long_help = CODE_HELP, value_parser = |spec: &str| byte_code(any_code(spec)?))]
     pub code: Code,
     /// List the codewords with up to T errors
     #[arg(long, value_name = "T")]
@@ -396,7 +395,7 @@ pub struct Sidecar {
 #[derive(Args)]
 pub struct Simulate {
     /// The code, such as ccsds or 255,223
-    #[arg(long, value_name = "SPEC", default_value = "ccsds", long_help = CODE_HELP)]
+    #[arg(long, value_name = "SPEC", default_value = "ccsds", long_help = CODE_HELP, value_parser = any_code)]
     pub code: AnyCode,
     /// Errors in each word [default: the radius]
     #[arg(long, value_name = "E")]

@@ -32,7 +32,8 @@ fn write_report(lines: &mut impl Write, first_word: u64, report: &Report) -> Res
 
 /// Moves each frame's data to the front.
 fn strip_parity<'a>(codec: &Codec, words: &'a mut [u8]) -> &'a [u8] {
-    let (parity_len, mut len) = (codec.frame_len() - codec.frame_data_len(), 0);
+    let parity_len = codec.frame_len() - codec.frame_data_len();
+    let mut len = 0;
     for start in (0..words.len()).step_by(codec.frame_len()) {
         let data = start..words.len().min(start + codec.frame_len()) - parity_len;
         words.copy_within(data.clone(), len);
@@ -53,7 +54,8 @@ fn write_frames(sink: &mut Sink, codec: &Codec, words: &mut [u8], keeps_parity: 
 pub fn run(code: Code, args: Decode, kernel: Kernel) -> Result<Status> {
     let frames = &args.frames;
     let options = args.codec_options(kernel)(Codec::builder(code)).interleave(frames.interleave.unwrap_or(1));
-    let (codec, randomizer) = (options.record_positions(args.report.is_some()).build()?, frames.randomizer);
+    let codec = options.record_positions(args.report.is_some()).build()?;
+    let randomizer = frames.randomizer;
     check_radius(&codec, &args)?;
     warn_of_risk(codec.code(), codec.radius());
     if args.joint && codec.interleave() == 1 {
@@ -66,9 +68,12 @@ pub fn run(code: Code, args: Decode, kernel: Kernel) -> Result<Status> {
     let mut sink = Sink::new(files.create(&args.streams.output)?, frames.hex);
     let mut lines = files.create_report(&args.report)?;
 
-    let (mut tally, mut misreads) = (Tally::new(&codec), Misreads::default());
-    let (mut head, mut first_bytes) = (Head::default(), FirstBytes::default());
-    let (mut samples, mut decided) = (args.soft.map(Samples::new), Vec::new());
+    let mut tally = Tally::new(&codec);
+    let mut misreads = Misreads::default();
+    let mut head = Head::default();
+    let mut first_bytes = FirstBytes::default();
+    let mut samples = args.soft.map(Samples::new);
+    let mut decided = Vec::new();
     let symbol_size = args.soft.map_or(1, |kind| kind.size() * codec.code().field().bits() as usize);
     let chunking = Chunking::of(&codec, symbol_size * codec.frame_len(), frames.hex);
     let ended = input.for_each_chunk(chunking, &mut erasures, |chunk| {
@@ -95,7 +100,9 @@ pub fn run(code: Code, args: Decode, kernel: Kernel) -> Result<Status> {
         if randomizer.is_none() {
             misreads.see_decoded((codec.frame_len(), codec.interleave()), words, report.outcomes());
             let decoded = words.chunks(codec.frame_len()).zip(report.frames_decoded());
-            decoded.filter(|frame| frame.1).for_each(|(frame, _)| first_bytes.see(frame));
+            for (frame, _) in decoded.filter(|frame| frame.1) {
+                first_bytes.see(frame);
+            }
         }
         let first_word = tally.words;
         tally.add(words.len(), erased, report.outcomes());

@@ -14,6 +14,7 @@ use crate::messages::{say, show_chance, warn_of_risk};
 use crate::misread::FirstBytes;
 use crate::soft::{Samples, advise_on_polarity, check_radius};
 use crate::status::Status;
+use crate::values::set_if_given;
 
 const UNSUITED: &str = "the options do not suit the code that was found";
 
@@ -49,14 +50,17 @@ impl ReportLine {
 }
 
 fn deframer(code: Option<Code>, args: &Decode, kernel: Kernel) -> Result<Deframer> {
-    let (frames, options) = (&args.frames, args.codec_options(kernel));
+    let frames = &args.frames;
+    let options = args.codec_options(kernel);
     if args.capture == Some(Capture::Cadu) {
-        let known = code.into_iter().fold(Cadu::new().codec_options(options), Cadu::code);
-        let known = frames.interleave.into_iter().fold(known, Cadu::interleave);
-        let known = frames.randomizer.into_iter().fold(known, Cadu::randomizer);
-        return Ok(Deframer::cadu(args.sync_errors.into_iter().fold(known, Cadu::marker_errors))?);
+        let known = set_if_given(Cadu::new().codec_options(options), code, Cadu::code);
+        let known = set_if_given(known, frames.interleave, Cadu::interleave);
+        let known = set_if_given(known, frames.randomizer, Cadu::randomizer);
+        let known = set_if_given(known, args.sync_errors, Cadu::marker_errors);
+        return Ok(Deframer::cadu(known)?);
     }
-    let (code, randomizer) = (code.unwrap_or_else(Code::dvb), frames.randomizer.unwrap_or_default());
+    let code = code.unwrap_or_else(Code::dvb);
+    let randomizer = frames.randomizer.unwrap_or_default();
     let codec = options(Codec::builder(code)).interleave(frames.interleave.unwrap_or(1)).build()?;
     check_radius(&codec, args)?;
     let format = match frames.sync {
@@ -70,8 +74,9 @@ fn deframer(code: Option<Code>, args: &Decode, kernel: Kernel) -> Result<Deframe
 fn announce_format(format: &Format, args: &Decode) {
     let codec = format.codec();
     if args.capture == Some(Capture::Cadu) {
-        let (spec, depth, randomizer) =
-            (codec.code().to_short_spec(), codec.interleave(), format.randomizer());
+        let spec = codec.code().to_short_spec();
+        let depth = codec.interleave();
+        let randomizer = format.randomizer();
         say!("the frames have --code {spec} --interleave {depth} --randomizer {randomizer}");
     }
     warn_of_risk(codec.code(), codec.radius());
@@ -130,18 +135,20 @@ pub fn run(code: Option<Code>, args: Decode, kernel: Kernel) -> Result<Status> {
     let mut deframer = deframer(code, &args, kernel)?.keep_parity(args.keep_parity);
     let mut files = Files::default();
     let mut input = files.open(&args.streams.input, BadSectors::Skip)?;
-    let (sink, lines) =
-        (Sink::new(files.create(&args.streams.output)?, args.frames.hex), files.create_report(&args.report)?);
+    let sink = Sink::new(files.create(&args.streams.output)?, args.frames.hex);
+    let lines = files.create_report(&args.report)?;
     let mut outputs = Outputs { sink, lines, frames: 0, first_bytes: FirstBytes::default() };
 
-    let (mut head, mut is_announced) = (Head::default(), false);
+    let mut head = Head::default();
+    let mut is_announced = false;
     let mut announce_once = |deframer: &Deframer| {
         if let Some(format) = deframer.format().filter(|_| !is_announced) {
             announce_format(format, &args);
             is_announced = true;
         }
     };
-    let (size, mut samples) = (args.soft.map_or(1, SampleType::size), args.soft.map(Samples::new));
+    let size = args.soft.map_or(1, SampleType::size);
+    let mut samples = args.soft.map(Samples::new);
     let len = input.for_each_chunk(
         Chunking::anywhere(size, args.frames.hex),
         &mut Erasures::default(),
@@ -168,7 +175,8 @@ pub fn run(code: Option<Code>, args: Decode, kernel: Kernel) -> Result<Status> {
     )?;
     outputs.write(deframer.finish().context(UNSUITED)?, false)?;
     announce_once(&deframer);
-    let (unreadable, summary) = (input.unreadable, deframer.summary());
+    let unreadable = input.unreadable;
+    let summary = deframer.summary();
     drop(input);
 
     if deframer.is_format_doubtful() {

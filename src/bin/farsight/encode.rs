@@ -10,7 +10,8 @@ use crate::files::{Backup, BadSectors, Chunking, Files, Sink};
 use crate::status::Status;
 
 pub fn run(code: Code, Encode { frames, streams, .. }: &Encode, kernel: Kernel) -> Result<Status> {
-    let (depth, randomizer) = (frames.interleave.unwrap_or(1), frames.randomizer.unwrap_or_default());
+    let depth = frames.interleave.unwrap_or(1);
+    let randomizer = frames.randomizer.unwrap_or_default();
     let codec = Codec::builder(code).interleave(depth).order(frames.order).kernel(kernel).build()?;
     let format = frames.sync.map(|marker| Format::new(codec.clone(), marker)).transpose()?;
     let format = format.map(|format| format.with_randomizer(randomizer));

@@ -33,7 +33,9 @@ fn flags(found: &Identity) -> String {
 
 /// The bytes, and the length of the first line.
 fn from_hex(text: &[u8], is_whole: bool) -> farsight::Result<(Vec<u8>, usize)> {
-    let (mut parser, mut bytes, mut first_len) = (HexParser::new(text.len()), Vec::new(), None);
+    let mut parser = HexParser::new(text.len());
+    let mut bytes = Vec::new();
+    let mut first_len = None;
     for step in text.iter().map(Some).chain(is_whole.then_some(None)) {
         let line = match step {
             Some(&byte) => parser.push(byte)?,

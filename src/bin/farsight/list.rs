@@ -25,7 +25,8 @@ struct ListLine {
 }
 
 fn write_plan(plan: &Plan, args: &List) -> Result<()> {
-    let (budget, chance) = (args.budget, args.code.false_accept_probability(args.radius));
+    let budget = args.budget;
+    let chance = args.code.false_accept_probability(args.radius);
     let mut output = Files::default().create(&args.streams.output)?;
     if args.json {
         let object = json!({
@@ -72,10 +73,11 @@ pub fn run(args: List, kernel: Kernel) -> Result<Status> {
     let mut input = files.open(&args.streams.input, BadSectors::Fail)?;
     let mut lines = BufWriter::new(files.create(&args.streams.output)?);
     let chunk_words = (CHUNK_COST / decoder.plan().cost().max(1)).clamp(1, 4096) as usize;
-    let (mut words, mut empty) = (0u64, 0u64);
+    let mut words = 0u64;
+    let mut empty = 0u64;
     let frames = chunk_words.max(rayon::current_num_threads());
-    let (size, mut misreads) =
-        (Chunking { frame_len: args.code.word_len(), frames, is_hex: args.hex }, Misreads::default());
+    let size = Chunking { frame_len: args.code.word_len(), frames, is_hex: args.hex };
+    let mut misreads = Misreads::default();
     input.for_each_chunk(size, &mut Erasures::default(), |chunk| {
         if !args.hex {
             misreads.see(&chunk, args.code.word_len());

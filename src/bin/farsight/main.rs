@@ -30,9 +30,9 @@ use clap::Parser;
 use farsight::Kernel;
 
 use args::{Arguments, Command};
+use farsight::wide::AnyCode;
 use messages::say;
 use status::Status;
-use values::AnyCode;
 
 fn run(Arguments { command, kernel, threads }: Arguments) -> Result<Status> {
     let kernel = kernel.unwrap_or_default();
@@ -67,7 +67,9 @@ fn run(Arguments { command, kernel, threads }: Arguments) -> Result<Status> {
         Command::Completions { shell } => manual::completions(shell),
         Command::Man { command } => manual::man(command),
         Command::Kernels => {
-            Kernel::available().iter().try_for_each(|kernel| writeln!(io::stdout(), "{kernel}"))?;
+            for kernel in Kernel::available().iter() {
+                writeln!(io::stdout(), "{kernel}")?;
+            }
             Ok(Status::Well)
         }
     }

@@ -48,7 +48,9 @@ impl Losses {
 }
 
 fn copy(reader: &mut RecoverReader<Input>, output: &mut impl Write, filler: Filler) -> Result<Losses> {
-    let (mut buffer, mut losses, mut is_writing) = (vec![0; 1 << 20], Losses::default(), true);
+    let mut buffer = vec![0; 1 << 20];
+    let mut losses = Losses::default();
+    let mut is_writing = true;
     loop {
         let error = match reader.read(&mut buffer) {
             Ok(0) => return Ok(losses),
@@ -128,13 +130,15 @@ pub fn run(args: Recover, kernel: Kernel) -> Result<Status> {
         Some(output) => copy(&mut reader, output, filler)?,
         None => copy(&mut reader, &mut io::sink(), filler)?,
     };
-    let (report, missing) = (reader.report(), reader.missing_bytes());
+    let report = reader.report();
+    let missing = reader.missing_bytes();
     drop(reader);
 
     let is_whole = report.health != Health::BeyondRepair;
     let is_well =
         if args.check { report.health == Health::Intact } else { is_whole && losses.trailing_from.is_none() };
-    let (mut is_written, mut backup) = (false, None);
+    let mut is_written = false;
+    let mut backup = None;
     match output {
         None => {
             announce_repairs(&report, missing, "repair would change");

@@ -27,7 +27,8 @@ pub fn advise_on_polarity(is_inverted: bool) {
 }
 
 pub fn check_radius(codec: &Codec, args: &Decode) -> Result<()> {
-    let (radius, least) = (codec.radius(), codec.code().unique_radius());
+    let radius = codec.radius();
+    let least = codec.code().unique_radius();
     ensure!(
         args.soft.is_none() || radius >= least,
         "--radius is {radius}, but with --soft must be at least {least}; to accept fewer words, raise --threshold"

@@ -33,7 +33,9 @@ pub struct Shape {
 
 impl From<&Codec> for Shape {
     fn from(codec: &Codec) -> Self {
-        let (code, radius, depth) = (codec.code(), codec.radius(), codec.interleave());
+        let code = codec.code();
+        let radius = codec.radius();
+        let depth = codec.interleave();
         Self {
             word_len: code.word_len(),
             data_len: code.data_len(),
@@ -46,7 +48,9 @@ impl From<&Codec> for Shape {
 
 impl From<&wide::Codec> for Shape {
     fn from(codec: &wide::Codec) -> Self {
-        let (code, radius, depth) = (codec.code(), codec.radius(), codec.interleave());
+        let code = codec.code();
+        let radius = codec.radius();
+        let depth = codec.interleave();
         Self {
             word_len: code.word_len(),
             data_len: code.data_len(),
@@ -89,7 +93,8 @@ impl From<wide::Outcome> for Fate {
 impl Correction {
     /// The chance that noise is within so many errors of a codeword, or else within the most that are corrected.
     fn chance(self, shape: Shape, errors: Option<usize>) -> f64 {
-        let (len, data) = (shape.word_len - self.padding - self.erasures, shape.data_len - self.padding);
+        let len = shape.word_len - self.padding - self.erasures;
+        let data = shape.data_len - self.padding;
         let radius = errors.unwrap_or(shape.radius.min(len.saturating_sub(data) / 2));
         // All codes of one size have the same chance.
         let chance = || match Field::with_bits(shape.bits) {
@@ -128,7 +133,8 @@ impl Tally {
 
     /// For `len` symbols of words.
     pub fn add(&mut self, len: usize, erased: Option<&[bool]>, outcomes: &[impl Copy + Into<Fate>]) {
-        let (frame_len, depth) = (self.shape.word_len * self.shape.depth, self.shape.depth);
+        let frame_len = self.shape.word_len * self.shape.depth;
+        let depth = self.shape.depth;
         let mut by_count = [0; 256];
         for (word, &outcome) in outcomes.iter().enumerate() {
             match outcome.into() {

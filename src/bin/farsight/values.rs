@@ -3,40 +3,28 @@
 use std::str::FromStr;
 
 use anyhow::{Result, anyhow, bail};
-use farsight::{Code, wide};
+use farsight::Code;
+use farsight::wide::{self, AnyCode};
 
-#[derive(Clone)]
-pub enum AnyCode {
-    Bytes(Code),
-    Wide(wide::Code),
-}
-
-impl AnyCode {
-    pub fn of_bytes(&self) -> Result<Code> {
-        match self {
-            Self::Bytes(code) => Ok(code.clone()),
-            Self::Wide(code) => bail!(
-                "list and soft decoding are only for symbols of up to 8 bits, but this code has {}",
-                code.field().bits()
-            ),
-        }
-    }
-}
-
-impl FromStr for AnyCode {
-    type Err = anyhow::Error;
-
-    fn from_str(spec: &str) -> Result<Self> {
-        if wide::Code::is_spec(spec) {
-            return Ok(Self::Wide(spec.parse()?));
-        }
-        let widened = |bits: &u32| format!("{spec},m={bits}").parse::<wide::Code>().is_ok();
-        spec.parse().map(Self::Bytes).map_err(|error| match (&error, (9..=16).find(widened)) {
+pub fn any_code(spec: &str) -> Result<AnyCode> {
+    spec.parse().map_err(|error| {
+        let suits = |bits: &u32| format!("{spec},m={bits}").parse::<wide::Code>().is_ok();
+        match (&error, (9..=16).find(suits)) {
             (farsight::Error::OutOfRange { name, .. }, Some(bits)) if name.contains("length n") => {
                 anyhow!("{error}; a longer word needs wider symbols, such as m={bits}")
             }
             _ => error.into(),
-        })
+        }
+    })
+}
+
+pub fn byte_code(code: AnyCode) -> Result<Code> {
+    match code {
+        AnyCode::Bytes(code) => Ok(code),
+        AnyCode::Wide(code) => bail!(
+            "list and soft decoding are only for symbols of up to 8 bits, but this code has {}",
+            code.field().bits()
+        ),
     }
 }
 
@@ -72,4 +60,12 @@ impl FromStr for Sweep {
 /// A number, perhaps with its sign.
 pub fn percent(text: &str) -> Result<f64, std::num::ParseFloatError> {
     text.trim().trim_end_matches('%').trim_end().parse()
+}
+
+/// Passes a flag's value to a builder. Without the flag, the library's default stays.
+pub fn set_if_given<B, T>(builder: B, value: Option<T>, set: fn(B, T) -> B) -> B {
+    match value {
+        Some(value) => set(builder, value),
+        None => builder,
+    }
 }

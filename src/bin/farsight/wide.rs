@@ -13,6 +13,7 @@ use crate::messages::say;
 use crate::misread::Misreads;
 use crate::status::Status;
 use crate::tally::Tally;
+use crate::values::set_if_given;
 
 /// A frame is held whole, several times over.
 const LONGEST_FRAME: usize = 4 << 20;
@@ -22,7 +23,8 @@ fn options(code: &Code, frames: &Frames, kernel: Kernel) -> Result<CodecBuilder>
         frames.sync.is_none() && frames.randomizer.unwrap_or_default() == Randomizer::None,
         "--sync and --randomizer are only for symbols of 8 bits"
     );
-    let (depth, deepest) = (frames.interleave.unwrap_or(1), LONGEST_FRAME / code.word_len());
+    let depth = frames.interleave.unwrap_or(1);
+    let deepest = LONGEST_FRAME / code.word_len();
     ensure!(
         depth <= deepest,
         "the interleave depth is {depth}, but for words of this length must be at most {deepest}"
@@ -71,15 +73,16 @@ pub fn decode(code: &Code, args: &Decode, kernel: Kernel) -> Result<Status> {
         code.field().bits()
     );
     let options = options(code, &args.frames, kernel)?.record_positions(args.report.is_some());
-    let options = args.reach.budget.into_iter().fold(options, CodecBuilder::budget);
-    let codec = args.reach.radius.into_iter().fold(options, CodecBuilder::radius).build()?;
+    let options = set_if_given(options, args.reach.budget, CodecBuilder::budget);
+    let codec = set_if_given(options, args.reach.radius, CodecBuilder::radius).build()?;
     let mut files = Files::default();
     let mut input = files.open(&args.streams.input, BadSectors::Skip)?;
     let mut erasures = files.read_erasures(args.erasures.as_deref(), &input)?;
     let mut sink = Sink::new(files.create(&args.streams.output)?, args.frames.hex);
     let mut lines = files.create_report(&args.report)?;
 
-    let (mut tally, mut misreads) = (Tally::new(&codec), Misreads::default());
+    let mut tally = Tally::new(&codec);
+    let mut misreads = Misreads::default();
     let chunking = Chunking::wide(2 * codec.frame_len(), 2 * codec.frame_len(), args.frames.hex);
     let input_len = input.for_each_chunk(chunking, &mut erasures, |chunk| {
         if !args.frames.hex {

@@ -75,14 +75,17 @@ fn identity(guess: Guess, framing: Framing, evidence: &Evidence) -> Option<Ident
 }
 
 fn identify_capture(deframer: Deframer, capture: &[u8], framing: Framing) -> Option<Identity> {
-    let (mut deframer, mut found) = (deframer.keep_parity(true), Vec::new());
+    let mut deframer = deframer.keep_parity(true);
+    let mut found = Vec::new();
     let mut keep = |frames: &Frames| {
         found.extend(frames.iter().map(|frame| (frame.data().to_vec(), frame.outcomes().to_vec())));
     };
     keep(deframer.push(capture).ok()?);
     keep(deframer.finish().ok()?);
     let format = deframer.format()?;
-    let (code, depth, mut evidence) = (format.code(), format.codec().interleave(), Evidence::default());
+    let code = format.code();
+    let depth = format.codec().interleave();
+    let mut evidence = Evidence::default();
     for (frame, outcomes) in found {
         for word in 0..depth {
             match outcomes.get(word) {
@@ -123,13 +126,14 @@ struct Trial {
 
 fn try_guess(sample: Sample<'_>, guess: Guess) -> Option<Trial> {
     let codec = Codec::builder(guess.code.clone()).interleave(guess.depth).build().ok()?;
-    let (shape, mut frames) =
-        ((guess.code.word_len(), guess.depth), sample.whole_frames(codec.frame_len()).to_vec());
+    let shape = (guess.code.word_len(), guess.depth);
+    let mut frames = sample.whole_frames(codec.frame_len()).to_vec();
     let mut sequence = vec![0; codec.frame_len()];
     guess.randomizer.apply(&mut sequence, codec.frame_len());
     guess.randomizer.apply(&mut frames, codec.frame_len());
-    let (report, mut evidence, mut versions) =
-        (codec.decode_batch(&mut frames).ok()?, Evidence::default(), Versions::default());
+    let report = codec.decode_batch(&mut frames).ok()?;
+    let mut evidence = Evidence::default();
+    let mut versions = Versions::default();
     for (word, &outcome) in report.outcomes().iter().enumerate() {
         evidence.add(
             &guess.code,

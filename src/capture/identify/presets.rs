@@ -24,23 +24,26 @@ pub fn propose(sample: Sample<'_>) -> Vec<(f64, Guess)> {
 }
 
 fn try_preset(sample: Sample<'_>, preset: &Code, randomizer: Randomizer) -> Vec<(f64, Guess)> {
-    let (codec, sequence) = (Codec::new(preset.clone()), randomizer.sequence(DEEPEST * preset.word_len()));
+    let codec = Codec::new(preset.clone());
+    let sequence = randomizer.sequence(DEEPEST * preset.word_len());
     let mut guesses = Vec::new();
     for depth in 1..=DEEPEST {
         let masks =
             Vec::from_iter((0..depth).map(|word| word_of(&sequence, (preset.word_len(), depth), word)));
         for word_len in preset.parity_len() + 1..=preset.word_len() {
-            let (frames, mut evidence) = (sample.whole_frames(word_len * depth), Evidence::default());
-            let (words, wanted) =
-                (frames.len() / word_len, if word_len == preset.word_len() { MANY } else { FEW });
+            let frames = sample.whole_frames(word_len * depth);
+            let mut evidence = Evidence::default();
+            let words = frames.len() / word_len;
+            let wanted = if word_len == preset.word_len() { MANY } else { FEW };
             for number in (0..words).step_by(words.div_ceil(wanted).max(1)) {
                 let mut word = word_of(frames, (word_len, depth), number);
                 let mask = &masks[number % depth];
-                word.iter_mut().zip(mask).for_each(|(symbol, mask)| *symbol ^= mask);
-                codec
-                    .decode(&mut word)
-                    .into_iter()
-                    .for_each(|outcome| evidence.add(preset, outcome, &word, mask));
+                for (symbol, mask) in word.iter_mut().zip(mask) {
+                    *symbol ^= mask;
+                }
+                if let Ok(outcome) = codec.decode(&mut word) {
+                    evidence.add(preset, outcome, &word, mask);
+                }
             }
             if evidence.strength() >= ENOUGH / 2.0
                 && let Ok(code) = preset.shortened(word_len)

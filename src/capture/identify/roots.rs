@@ -69,7 +69,8 @@ pub fn propose(sample: Sample<'_>) -> Vec<(f64, Guess)> {
 
 impl Basis {
     fn new(field: Field, is_dual: bool) -> Option<Self> {
-        let (units, gf) = (field.size() - 1, Gf::with_bits(field.bits()));
+        let units = field.size() - 1;
+        let gf = Gf::with_bits(field.bits());
         let full = |generator: u8| {
             Code::cyclic(units, 1).field(field).generator(generator).dual_basis(is_dual).build()
         };
@@ -83,7 +84,8 @@ impl Basis {
 
     fn search(&self, sample: Sample<'_>, depth: usize, sums: &mut Vec<Spectrum>) -> Vec<(f64, Guess)> {
         // Each column of the frames is summed in turn.
-        let (frames, start) = (WORDS / depth, sample.offset.next_multiple_of(depth));
+        let frames = WORDS / depth;
+        let start = sample.offset.next_multiple_of(depth);
         let bytes = sample.bytes.get(start - sample.offset..).unwrap_or_default();
         let positions = (bytes.len() / depth).min((frames + 1) * self.units);
         sums.resize(depth * (positions + 1), [Row::ZERO; 4]);
@@ -132,7 +134,8 @@ impl Basis {
     /// Sum i is over the first i symbols, which lie `depth` bytes apart.
     #[inline(always)]
     fn accumulate<S: Simd>(&self, s: S, bytes: &[u8], depth: usize, sums: &mut [Spectrum]) {
-        let (scalings, mut running) = (s.scalings(self.code.ring.gf), [s.zero(); 4]);
+        let scalings = s.scalings(self.code.ring.gf);
+        let mut running = [s.zero(); 4];
         rows_as_bytes_mut(&mut sums[0]).fill(0);
         for ((sum, &symbol), weights) in
             sums[1..].iter_mut().zip(bytes.iter().step_by(depth)).zip(self.weights.iter().cycle())
@@ -153,19 +156,26 @@ impl Basis {
         zeros: &[Zeros],
         all: usize,
     ) -> Option<(Run, usize)> {
-        let (units, bits) = (self.units, f64::from(self.code.ring.gf.bits));
+        let units = self.units;
+        let bits = f64::from(self.code.ring.gf.bits);
         let frames = sample.whole_frames(shape.0 * shape.1);
-        let (mut words_at, mut searched, mut rich) = ([0u64; 256], Vec::with_capacity(zeros.len()), 0);
+        let mut words_at = [0u64; 256];
+        let mut searched = Vec::with_capacity(zeros.len());
+        let mut rich = 0;
         for Zeros { word, roots, count } in zeros {
             if *count <= FEW_ROOTS || is_telling(&word_of(frames, shape, *word), *count) {
                 roots.for_each(|root| words_at[root] |= 1 << word);
                 rich += usize::from(*count > FEW_ROOTS);
-                searched.extend((*count <= FEW_ROOTS || rich <= RICH_WORDS).then_some((roots, *count)));
+                if *count <= FEW_ROOTS || rich <= RICH_WORDS {
+                    searched.push((roots, *count));
+                }
             }
         }
-        let (mut best, mut most) = (None, BY_CHANCE + ENOUGH / 2.0);
+        let mut best = None;
+        let mut most = BY_CHANCE + ENOUGH / 2.0;
         let mut follow = |first: usize, step: usize, shortest: usize| {
-            let (mut words, mut len) = (words_at[first] & words_at[(first + step) % units], 2);
+            let mut words = words_at[first] & words_at[(first + step) % units];
+            let mut len = 2;
             // A run that starts earlier is met from there.
             if words & !words_at[(first + units - step) % units] == 0 {
                 return;
@@ -186,7 +196,8 @@ impl Basis {
             let mut seen = 0;
             roots.for_each(|high| {
                 for &low in &lower[..seen] {
-                    let (low, shared) = (usize::from(low), words_at[usize::from(low)] & words_at[high]);
+                    let low = usize::from(low);
+                    let shared = words_at[low] & words_at[high];
                     // A few roots prove nothing unless other words share them. A run backwards is the same code.
                     if count as f64 * bits > BY_CHANCE + ENOUGH / 2.0 || !shared.is_power_of_two() {
                         let (first, step) = if 2 * (high - low) < units {

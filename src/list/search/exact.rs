@@ -94,11 +94,13 @@ impl<'a> Exact<'a> {
     /// Makes the space of one dimension fewer that vanishes at a position, unless all of this one
     /// does. Returns the number of zeros in it.
     fn guess(&mut self, dimension: usize, position: usize) -> Option<usize> {
-        let (ring, width) = (self.instance.ring, self.width);
+        let ring = self.instance.ring;
+        let width = self.width;
         let [smaller, space] = self.spaces.get_disjoint_mut([dimension - 1, dimension]).expect("two spaces");
         let value = |row: usize| rows_as_bytes(space)[row * width * LANES + position];
         let lead = (0..dimension).find(|&row| value(row) != 0)?;
-        let (inverse, mut zeros) = (ring.gf.inv(value(lead)), 0);
+        let inverse = ring.gf.inv(value(lead));
+        let mut zeros = 0;
         dispatch!(ring.kernel, |s| for index in 0..dimension - 1 {
             let row = index + usize::from(index >= lead);
             let factor = s.scalings(ring.gf)[usize::from(ring.gf.mul(value(row), inverse))];

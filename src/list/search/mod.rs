@@ -45,7 +45,8 @@ pub fn error_sets(instance: &Instance, shape: Shape, radius: usize) -> Vec<Set> 
     // Below the larger weight, every locator is a multiple of one polynomial.
     let mut found = Vec::from_iter(instance.errors_of(&basis.locators[1]));
     for errors in basis.weights[0].max(basis.weights[1])..=radius {
-        let (level, space) = (Level::new(shape, errors), locator_space(instance, basis, errors));
+        let level = Level::new(shape, errors);
+        let space = locator_space(instance, basis, errors);
         let spread = level.dimension > 3 && cost::search_level(&level).0 > WORTH_SPREADING;
         let shares = if spread { level.limit(1).min(parallel::threads()) } else { 1 };
         let tasks =

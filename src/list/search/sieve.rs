@@ -72,7 +72,8 @@ fn eliminate<S: Simd, P: Products<S>>(
 #[inline(always)]
 fn normalise<S: Simd, P: Products<S>>(s: S, p: P, columns: &mut [[Row; 3]]) {
     for column in columns {
-        let (lead, one) = (s.load(&column[0]), s.splat(1));
+        let lead = s.load(&column[0]);
+        let one = s.splat(1);
         let inverse = p.reciprocal(lead.equals(s.zero()).select(one, lead));
         lead.min(one).store(&mut column[0].0);
         unroll!(i in [1, 2] => { p.scale(s.load(&column[i]), inverse).store(&mut column[i].0); });
@@ -83,7 +84,8 @@ fn normalise<S: Simd, P: Products<S>>(s: S, p: P, columns: &mut [[Row; 3]]) {
 /// if the first column starts with 0 in one of the lanes.
 #[inline(always)]
 fn subtract_first<S: Simd>(s: S, from: &[[Row; 3]], to: &mut [[Row; 2]], lanes: u64) -> bool {
-    let (first, second) = (s.load(&from[0][1]), s.load(&from[0][2]));
+    let first = s.load(&from[0][1]);
+    let second = s.load(&from[0][2]);
     if s.load(&from[0][0]).equals(s.zero()).bits() & lanes != 0 {
         return false;
     }
@@ -101,7 +103,8 @@ fn subtract_first<S: Simd>(s: S, from: &[[Row; 3]], to: &mut [[Row; 2]], lanes: 
 fn ratios<S: Simd, P: Products<S>>(s: S, p: P, columns: &[[Row; 2]], ratios: &mut [Row]) -> S::Vector {
     let mut wildcards = s.zero();
     for ([first, second], ratio) in columns.iter().zip(ratios) {
-        let (first, second) = (s.load(first), s.load(second));
+        let first = s.load(first);
+        let second = s.load(second);
         wildcards = (first | second).equals(s.zero()).increment(wildcards);
         p.scale(first, p.reciprocal(second)).store(&mut ratio.0);
     }
@@ -118,7 +121,8 @@ fn repeated<S: Simd>(
     passed: &mut Vec<Passed>,
 ) {
     for (guess, [first, second]) in guesses.iter().enumerate() {
-        let (ratio, mut counts) = (s.load(&ratios[guess]), [s.zero(); 2]);
+        let ratio = s.load(&ratios[guess]);
+        let mut counts = [s.zero(); 2];
         // Two counts, so that no addition waits for the one before.
         let (pairs, last) = ratios[guess + 1..].as_chunks::<2>();
         for pair in pairs {
@@ -130,7 +134,8 @@ fn repeated<S: Simd>(
         let is_wildcard = (s.load(first) | s.load(second)).equals(s.zero());
         let is_repeated = wanted.at_most(counts[0].saturating_add(counts[1]));
         // As integers: LLVM takes these masks apart lane by lane if they are used twice.
-        let (repeated, wildcards) = (is_repeated.bits(), is_wildcard.bits());
+        let repeated = is_repeated.bits();
+        let wildcards = is_wildcard.bits();
         if repeated | wildcards != 0 {
             passed.push(Passed { guess, repeated: repeated & !wildcards, wildcards });
         }
@@ -175,12 +180,16 @@ impl<'a> Sieve<'a> {
     }
 
     fn hand_over(&self, lanes: u64, exact: &mut Exact<'_>) {
-        lanes_of(lanes).for_each(|lane| exact.follow(self.first_start + lane, &self.guesses));
+        for lane in lanes_of(lanes) {
+            exact.follow(self.first_start + lane, &self.guesses);
+        }
     }
 
     fn descend(&mut self, lanes: u64, (share, shares): (usize, usize), exact: &mut Exact<'_>) {
-        let (Ring { gf, kernel }, depth) = (self.ring, self.guesses.len());
-        let (height, from) = (self.level.dimension - depth, self.guesses.last().map_or(0, |last| last + 1));
+        let Ring { gf, kernel } = self.ring;
+        let depth = self.guesses.len();
+        let height = self.level.dimension - depth;
+        let from = self.guesses.last().map_or(0, |last| last + 1);
         if height == 2 {
             return self.finish(lanes, from, exact);
         }
@@ -193,7 +202,8 @@ impl<'a> Sieve<'a> {
         for offset in (from..=self.level.limit(depth)).filter(|offset| depth != 1 || offset % shares == share)
         {
             let [space, smaller] = self.spaces.get_disjoint_mut([depth, depth + 1]).expect("two spaces");
-            let (space, smaller) = (&space[offset * height..], &mut smaller[(offset + 1) * (height - 1)..]);
+            let space = &space[offset * height..];
+            let smaller = &mut smaller[(offset + 1) * (height - 1)..];
             let is_done = is_normalised
                 && dispatch!(kernel, |s| subtract_first(
                     s,
@@ -222,20 +232,23 @@ impl<'a> Sieve<'a> {
     }
 
     fn finish(&mut self, lanes: u64, from: usize, exact: &mut Exact<'_>) {
-        let (Ring { gf, kernel }, level, depth) = (self.ring, self.level, self.guesses.len());
-        let (columns, scratch) =
-            (&self.spaces[depth].as_chunks().0[from..], &mut self.scratch[..level.window + 1 - from]);
+        let Ring { gf, kernel } = self.ring;
+        let level = self.level;
+        let depth = self.guesses.len();
+        let columns = &self.spaces[depth].as_chunks().0[from..];
+        let scratch = &mut self.scratch[..level.window + 1 - from];
         dispatch_products!(kernel, gf, |s, p| {
-            let (witnesses, wildcards) =
-                (s.splat(level.witnesses as u8), ratios(s, p.inner(), columns, scratch));
+            let witnesses = s.splat(level.witnesses as u8);
+            let wildcards = ratios(s, p.inner(), columns, scratch);
             let wanted = witnesses.wrapping_sub(wildcards.min(witnesses));
             repeated(s, &columns[..level.limit(depth) + 1 - from], scratch, wanted, &mut self.passed);
         });
         while let Some(Passed { guess, repeated, wildcards }) = self.passed.pop() {
             self.guesses.push(from + guess);
             self.hand_over(lanes & wildcards, exact);
-            lanes_of(lanes & repeated)
-                .for_each(|lane| exact.follow_independent(self.first_start + lane, &self.guesses));
+            for lane in lanes_of(lanes & repeated) {
+                exact.follow_independent(self.first_start + lane, &self.guesses);
+            }
             self.guesses.pop();
         }
     }

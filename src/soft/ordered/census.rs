@@ -19,7 +19,8 @@ pub fn subsets_by_weight(histogram: &[u16; 256], most: u64) -> Vec<i64> {
         }
     }
     let lightest = derivative.iter().position(|&term| term != 0).unwrap_or(HEAVIEST);
-    let (mut subsets, mut total) = (vec![0; lightest], 1);
+    let mut subsets = vec![0; lightest];
+    let mut total = 1;
     subsets[0] = 1;
     for weight in lightest..=HEAVIEST {
         let parts = lightest..(weight + 1).saturating_sub(lightest);

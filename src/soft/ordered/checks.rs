@@ -28,8 +28,10 @@ pub struct Checks {
 
 impl Checks {
     pub fn new(code: &Working) -> Self {
-        let (gf, bits) = (code.ring.gf, code.ring.gf.bits as usize);
-        let (rows, height) = (code.parity_len() * bits, (code.parity_len() * bits).div_ceil(256));
+        let gf = code.ring.gf;
+        let bits = code.ring.gf.bits as usize;
+        let rows = code.parity_len() * bits;
+        let height = (code.parity_len() * bits).div_ceil(256);
         let mut checks =
             Self { bits, rows, height, columns: Vec::with_capacity(code.word_len() * bits * height) };
         for (&x, &check) in code.points.iter().zip(&code.checks) {
@@ -53,7 +55,9 @@ impl Checks {
         for (row, syndrome) in (0..).step_by(self.bits).zip(syndromes) {
             let [low, high] = (u16::from(syndrome) << (row % 8)).to_le_bytes();
             bytes[row / 8] |= low;
-            bytes.get_mut(row / 8 + 1).into_iter().for_each(|byte| *byte |= high);
+            if let Some(byte) = bytes.get_mut(row / 8 + 1) {
+                *byte |= high;
+            }
         }
         column
     }

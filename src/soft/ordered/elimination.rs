@@ -52,7 +52,8 @@ impl Elimination {
 
     /// `order` has all bits, the least reliable first.
     pub fn solve(&mut self, kernel: Kernel, checks: &Checks, order: &[u16]) {
-        let (height, bytes) = (checks.height, checks.rows.div_ceil(8));
+        let height = checks.height;
+        let bytes = checks.rows.div_ceil(8);
         self.solved.clear();
         self.solved.resize(checks.rows, 0);
         self.transform.clear();
@@ -63,7 +64,9 @@ impl Elimination {
         self.bits.clear();
         self.bits.extend(order.iter().take(checks.rows + SPARE));
         self.columns.clear();
-        self.bits.iter().for_each(|&bit| self.columns.extend_from_slice(checks.column(bit)));
+        for &bit in &self.bits {
+            self.columns.extend_from_slice(checks.column(bit));
+        }
         self.used = 0;
         for byte in (0..bytes).rev() {
             let recipes = self.choose_pivots(checks, order, byte);
@@ -82,9 +85,12 @@ impl Elimination {
     /// Moves the pivots for one byte of the rows to the front of the unspent columns. Returns how many
     /// there are, and for each bit of the byte, the pivots whose bytes add up to it.
     fn choose_pivots(&mut self, checks: &Checks, order: &[u16], byte: usize) -> (usize, [u8; 8]) {
-        let (height, wanted) = (checks.height, (checks.rows - 8 * byte).min(8));
+        let height = checks.height;
+        let wanted = (checks.rows - 8 * byte).min(8);
         // By its own bit: a byte in reduced echelon form, and above it the pivots that it is the sum of.
-        let (mut basis, mut count, mut next) = ([0u16; 8], 0, self.used);
+        let mut basis = [0u16; 8];
+        let mut count = 0;
+        let mut next = self.used;
         while count < wanted {
             if next == self.bits.len() {
                 // The checks have full rank, so the order does not run out.
@@ -130,7 +136,8 @@ impl Elimination {
             for (step, recipe) in steps.iter_mut().zip(recipes) {
                 *step = sum(sums[0][usize::from(recipe & 15)], sums[1][usize::from(recipe >> 4)]);
             }
-            let (low, high) = (subsets(&steps[..4], [0; 32], sum), subsets(&steps[4..], [0; 32], sum));
+            let low = subsets(&steps[..4], [0; 32], sum);
+            let high = subsets(&steps[4..], [0; 32], sum);
             // The unit vectors of earlier rows are zero in this byte.
             for columns in [&mut *others, &mut self.transform[8 * byte * height..]] {
                 for column in columns.chunks_exact_mut(height) {

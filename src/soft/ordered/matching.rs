@@ -72,7 +72,8 @@ pub struct Matcher {
 impl Matcher {
     /// Calls `found` with the bits of each pair, until it returns false.
     pub fn run(&mut self, kernel: Kernel, round: &Round, mut found: impl FnMut(&[u16]) -> bool) {
-        let (box_bits, target) = (box_bits(round.window), self.simplify_target(round));
+        let box_bits = box_bits(round.window);
+        let target = self.simplify_target(round);
         self.sort_into_classes(round, box_bits);
         self.grow_stems(round.limit, 1 << box_bits.min(CACHED_BITS).max(box_bits.saturating_sub(1)));
         let mut bits = Vec::new();
@@ -106,7 +107,9 @@ impl Matcher {
             let key = if key & lowest == 0 { key } else { key ^ in_window ^ lowest };
             if lowest == 0 || (key & lowest == 0) == (key & 1 == 0) { key } else { key ^ lowest ^ 1 }
         };
-        self.free.iter_mut().for_each(|free| free.key = change(free.key));
+        for free in &mut self.free {
+            free.key = change(free.key);
+        }
         change(round.target)
     }
 
@@ -151,17 +154,22 @@ impl Matcher {
     /// Goes through the stems from `first` until one has hits, and returns the next.
     #[inline(always)]
     fn fill_boxes(&mut self, round: &Round, target: u64, pass: usize, first: usize) -> usize {
-        let (boxes, classes) = (&mut self.boxes[..], &self.classes[..]);
-        let (mask, box_bits, flip) = (boxes.len() - 1, boxes.len().ilog2(), target as usize & 1);
+        let boxes = &mut self.boxes[..];
+        let classes = &self.classes[..];
+        let mask = boxes.len() - 1;
+        let box_bits = boxes.len().ilog2();
+        let flip = target as usize & 1;
         let Round { limit, tolerance, .. } = *round;
         for (number, stem) in self.stems.iter().enumerate().skip(first) {
             let class = &classes[((stem.key >> box_bits) as usize ^ pass) & (classes.len() - 1)];
-            let (start, end) =
-                (class.before[usize::from(stem.next)], class.within[usize::from(limit - stem.weight)]);
+            let start = class.before[usize::from(stem.next)];
+            let end = class.within[usize::from(limit - stem.weight)];
             for key in &class.keys[start.into()..end.max(start).into()] {
                 let key = key ^ stem.key;
-                let (place, entry) = (key as usize & mask, key & !(mask as u64) | number as u64);
-                let (own, partner) = (boxes[place], boxes[(place ^ flip) & mask]);
+                let place = key as usize & mask;
+                let entry = key & !(mask as u64) | number as u64;
+                let own = boxes[place];
+                let partner = boxes[(place ^ flip) & mask];
                 // The earlier pattern is the likelier one, so it keeps the box.
                 boxes[place] = select_unpredictable(own == 0, entry, own);
                 if ((key ^ partner ^ target) & !(mask as u64)).count_ones() <= tolerance {

@@ -62,7 +62,9 @@ impl<'a> OrderedStatistics<'a> {
         scratch: &'a mut OrderedScratch,
         pool: &mut Pool<'_>,
     ) -> (Self, u64) {
-        let (levels, mut starts, mut total) = (&pool.beliefs.levels, [0; 256], 0);
+        let levels = &pool.beliefs.levels;
+        let mut starts = [0; 256];
+        let mut total = 0;
         for (start, count) in starts.iter_mut().zip(pool.beliefs.histogram) {
             (*start, total) = (total, total + usize::from(count));
         }
@@ -75,7 +77,9 @@ impl<'a> OrderedStatistics<'a> {
         scratch.keys.clear();
         scratch.rows.clear();
         scratch.rows.resize(levels.len(), u16::MAX);
-        (0..).zip(&scratch.elimination.solved).for_each(|(row, &bit)| scratch.rows[usize::from(bit)] = row);
+        for (row, &bit) in (0..).zip(&scratch.elimination.solved) {
+            scratch.rows[usize::from(bit)] = row;
+        }
         let are_bits_independent = pool.beliefs.are_bits_independent();
         let syndrome = checks.pack(syndromes.iter().copied());
         offer(checks, &scratch.elimination, &syndrome, &[], pool);
@@ -103,13 +107,16 @@ impl<'a> OrderedStatistics<'a> {
     /// Returns what it cost, or `None` if there is no round left that the budget allows.
     pub fn run_round(&mut self, budget: u64, pool: &mut Pool<'_>) -> Option<u64> {
         let (window, mut cost) = self.next_round(budget)?;
-        let (beliefs, checks) = (pool.beliefs, self.checks);
+        let beliefs = pool.beliefs;
+        let checks = self.checks;
         let OrderedScratch { order, elimination, rows, keys, matcher } = &mut *self.scratch;
         let level = |bit: u16| beliefs.levels[usize::from(bit)];
 
         // The solved bits of the window are free too.
         let mut histogram = beliefs.histogram;
-        elimination.solved[window as usize..].iter().for_each(|&bit| histogram[usize::from(level(bit))] -= 1);
+        for &bit in elimination.solved[window as usize..].iter() {
+            histogram[usize::from(level(bit))] -= 1;
+        }
         histogram[1] += histogram[0];
         let subsets = subsets_by_weight(&histogram, 1 << (window - 1));
         let limit = subsets.len() as u16 - 1;
@@ -130,8 +137,8 @@ impl<'a> OrderedStatistics<'a> {
             }
         }
 
-        let (rest, wrong) =
-            (&elimination.solved[window as usize..checks.rows.min(64)], beliefs.chances_by_level());
+        let rest = &elimination.solved[window as usize..checks.rows.min(64)];
+        let wrong = beliefs.chances_by_level();
         let expected: f32 = rest.iter().map(|&bit| wrong[usize::from(level(bit))]).sum();
         let tolerance = (rest.len() as u32 / 6 + 1 + (2.0 * expected) as u32).min(rest.len() as u32 / 3 + 1);
         let round = Round { window, target: elimination.key(&self.syndrome), limit, tolerance };
@@ -159,13 +166,17 @@ impl<'a> OrderedStatistics<'a> {
 fn offer(checks: &Checks, elimination: &Elimination, syndrome: &[Block], bits: &[u16], pool: &mut Pool<'_>) {
     let mut rest = syndrome.to_vec();
     for &bit in bits {
-        rest.iter_mut().zip(checks.column(bit)).for_each(|(sum, term)| add(sum, term));
+        for (sum, term) in rest.iter_mut().zip(checks.column(bit)) {
+            add(sum, term);
+        }
     }
-    let (image, width, mut differences) = (elimination.apply(&rest), pool.beliefs.bits as u16, [0u8; 256]);
+    let image = elimination.apply(&rest);
+    let width = pool.beliefs.bits as u16;
+    let mut differences = [0u8; 256];
     let mut weight = 0;
     for bit in bits.iter().copied().chain(rows_of(&image).map(|row| elimination.solved[row])) {
-        let (difference, mask) =
-            (&mut differences[usize::from(bit / width) % 256], 1 << (width - 1 - bit % width));
+        let difference = &mut differences[usize::from(bit / width) % 256];
+        let mask = 1 << (width - 1 - bit % width);
         // A bit may be in both patterns, or be solved for too.
         let level = u32::from(pool.beliefs.levels[usize::from(bit)]);
         weight = if *difference & mask == 0 { weight + level } else { weight - level };

@@ -4,7 +4,9 @@
 const IMAGES: [u8; 8] = [0x7b, 0xaf, 0x99, 0xfa, 0x86, 0xec, 0xef, 0x8d];
 
 const fn tables() -> [[u8; 256]; 2] {
-    let (mut to_dual, mut from_dual, mut symbol) = ([0; 256], [0; 256], 1usize);
+    let mut to_dual = [0; 256];
+    let mut from_dual = [0; 256];
+    let mut symbol = 1usize;
     while symbol < 256 {
         to_dual[symbol] = to_dual[symbol & (symbol - 1)] ^ IMAGES[symbol.trailing_zeros() as usize];
         from_dual[to_dual[symbol] as usize] = symbol as u8;

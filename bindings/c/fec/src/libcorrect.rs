@@ -80,7 +80,8 @@ pub unsafe extern "C" fn correct_reed_solomon_decode_with_erasures(
         let codec = &handle.as_ref()?.codec;
         (encoded_len <= FULL_LEN && erased_count <= codec.code().parity_len()).then_some(())?;
         let message_len = encoded_len.checked_sub(codec.code().parity_len())?;
-        let (mut buffer, start) = ([0; FULL_LEN], filler(message_len));
+        let mut buffer = [0; FULL_LEN];
+        let start = filler(message_len);
         let word = &mut buffer[..start + encoded_len];
         word[start..].copy_from_slice(items(encoded, encoded_len)?);
         let erased = Vec::from_iter(

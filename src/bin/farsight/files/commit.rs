@@ -166,7 +166,9 @@ impl Swap<'_> {
 
 fn perform_all(swaps: &mut [Swap<'_>], watched: &[Watched], backup: Backup) -> Result<()> {
     watched.iter().try_for_each(Watched::check_unchanged)?;
-    swaps.iter_mut().try_for_each(|swap| swap.perform(backup))?;
+    for swap in swaps.iter_mut() {
+        swap.perform(backup)?;
+    }
     swaps.iter().try_for_each(Swap::check_old)
 }
 

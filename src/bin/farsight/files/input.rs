@@ -6,7 +6,7 @@ use std::io::{self, Read, Write};
 use anyhow::{Context, Result};
 use farsight::Codec;
 use farsight::capture::HexParser;
-use farsight::stream::{Erasures, RescueReader, StreamError};
+use farsight::stream::{Erasures, RescueReader, StreamError, ZeroFillReader};
 
 use super::paths::naming;
 use crate::messages::Progress;
@@ -90,6 +90,16 @@ impl Chunking {
     }
 }
 
+/// One read, which is tried again if it is interrupted.
+fn read_some(reader: &mut dyn Read, buffer: &mut [u8]) -> io::Result<usize> {
+    loop {
+        match reader.read(buffer) {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            result => return result,
+        }
+    }
+}
+
 impl Input {
     pub fn new(file: File, name: String, len: Option<u64>, bad_sectors: BadSectors) -> Self {
         let reader: Box<dyn Read> = match bad_sectors {
@@ -99,20 +109,10 @@ impl Input {
         Self { reader, name, len, unreadable: 0, progress: Progress::of_bytes(len) }
     }
 
-    /// One read, which is tried again if it is interrupted.
-    fn read_some(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        loop {
-            match self.read(buffer) {
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                result => return result,
-            }
-        }
-    }
-
     pub fn copy_to(&mut self, output: &mut impl Write) -> Result<()> {
         let mut buffer = vec![0; COPY_BYTES];
         loop {
-            match self.read_some(&mut buffer)? {
+            match read_some(self, &mut buffer)? {
                 0 => return Ok(()),
                 COPY_BYTES => output.write_all(&buffer)?,
                 // A live feed is not kept waiting for more.
@@ -132,22 +132,14 @@ impl Input {
         if is_hex {
             return self.for_each_line(frame_len, erasures, work);
         }
-        let (mut buffer, mut filled, mut offset, mut zeros) =
-            (vec![0; frames * frame_len], 0, 0, io::repeat(0).take(0));
+        let mut reader = ZeroFillReader::new(self);
+        let mut buffer = vec![0; frames * frame_len];
         let mut next_len = buffer.len();
+        let mut filled = 0;
+        let mut offset = 0;
         loop {
-            let room = &mut buffer[filled..next_len];
-            let count = match if zeros.limit() > 0 { zeros.read(room) } else { self.read_some(room) } {
-                Err(error) => {
-                    let Some(&StreamError::Unreadable { offset, len, .. }) = StreamError::of(&error) else {
-                        return Err(error.into());
-                    };
-                    erasures.extend(Some(offset..offset + len));
-                    zeros.set_limit(len);
-                    continue;
-                }
-                Ok(count) => count,
-            };
+            let count = read_some(&mut reader, &mut buffer[filled..next_len])?;
+            erasures.extend(reader.take_unreadable());
             filled += count;
             let ready = if count == 0 { filled } else { filled - filled % frame_len };
             if ready > 0 {
@@ -174,9 +166,12 @@ impl Input {
         erasures: &Erasures,
         mut work: impl FnMut(Chunk<'_>) -> Result<()>,
     ) -> Result<u64> {
-        let (mut parser, mut text, mut offset) = (HexParser::new(longest), vec![0; COPY_BYTES], 0);
+        let mut parser = HexParser::new(longest);
+        let mut text = vec![0; COPY_BYTES];
+        let mut offset = 0;
         loop {
-            let (count, mut lines) = (self.read_some(&mut text)?, Vec::new());
+            let count = read_some(self, &mut text)?;
+            let mut lines = Vec::new();
             let mut steps = text[..count].iter().map(Some).chain((count == 0).then_some(None));
             let parsed: farsight::Result<()> = steps.try_for_each(|step| {
                 let line = match step {
@@ -188,7 +183,8 @@ impl Input {
             });
             let last = lines.last().map(|line| line.0);
             for (line, mut bytes) in lines {
-                let (len, erased) = (bytes.len(), erasures.mask(offset, bytes.len()));
+                let len = bytes.len();
+                let erased = erasures.mask(offset, bytes.len());
                 work(Chunk {
                     bytes: &mut bytes,
                     offset,

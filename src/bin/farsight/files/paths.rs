@@ -32,7 +32,8 @@ pub fn naming(action: &str, name: &str, error: io::Error) -> io::Error {
 
 /// The path and each symbolic link that it leads through, with their directories resolved.
 fn chain(path: &Path) -> Result<Vec<PathBuf>> {
-    let (mut chain, mut next) = (Vec::new(), Some(path.to_path_buf()));
+    let mut chain = Vec::new();
+    let mut next = Some(path.to_path_buf());
     while let Some(link) = next {
         ensure!(chain.len() <= MOST_LINKS, "{} leads through more than {MOST_LINKS} links", path.display());
         let link =
@@ -63,7 +64,8 @@ pub fn descriptor(path: &Path) -> Result<Option<u32>> {
 
 /// `.NAME.suffix`, in the same directory.
 pub fn hidden_beside(path: &Path, suffix: &str) -> PathBuf {
-    let (mut hidden, name) = (OsString::from("."), path.file_name().unwrap_or_default());
+    let mut hidden = OsString::from(".");
+    let name = path.file_name().unwrap_or_default();
     if name.len() <= LONGEST_STEM {
         hidden.push(name);
     } else {

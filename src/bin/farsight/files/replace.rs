@@ -71,9 +71,11 @@ impl Replacement {
     pub fn is_needless(&self) -> bool {
         let compare = || -> io::Result<bool> {
             let open = |path: &Path| File::open(path).map(|file| BufReader::with_capacity(1 << 18, file));
-            let (mut old, mut new) = (open(&self.target)?, open(&self.staged)?);
+            let mut old = open(&self.target)?;
+            let mut new = open(&self.staged)?;
             loop {
-                let (ours, theirs) = (new.fill_buf()?, old.fill_buf()?);
+                let ours = new.fill_buf()?;
+                let theirs = old.fill_buf()?;
                 let len = ours.len().min(theirs.len());
                 if len == 0 || ours[..len] != theirs[..len] {
                     return Ok(ours.is_empty() && theirs.is_empty());
@@ -95,7 +97,9 @@ impl Replacement {
         if let Some(model) = &self.model {
             lost.extend(model.apply_to(&file)?);
         }
-        lost.iter().for_each(|what| say!("warning: {} cannot keep its {what}", self.name.display()));
+        for what in lost.iter() {
+            say!("warning: {} cannot keep its {what}", self.name.display());
+        }
         sync_file(&file)
     }
 }

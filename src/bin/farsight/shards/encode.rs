@@ -88,7 +88,9 @@ pub fn run(
         }
     }
     let was_finished = notes(&stripe)?.is_empty();
-    old_parity.iter().try_for_each(|&shard| leave_note(&stripe, shard))?;
+    for &shard in old_parity.iter() {
+        leave_note(&stripe, shard)?;
+    }
 
     let parity = Vec::from_iter(stripe.parity());
     let mut staged = stripe.stage(&parity, (len, &[]), |stripe, piece| {

@@ -20,7 +20,8 @@ pub struct Lengths {
 
 /// The length that the shards should have, if that is clear enough to cut longer ones down to.
 fn true_length(stripe: &Stripe, args: &Shards) -> Option<u64> {
-    let (data, parity) = (stripe.data, stripe.parity().len());
+    let data = stripe.data;
+    let parity = stripe.parity().len();
     let lens = Vec::from_iter(stripe.shards.iter().map(|shard| shard.len));
     let present = || lens.iter().flatten().copied();
     // Padded data shards may share any shorter length.
@@ -36,7 +37,8 @@ fn true_length(stripe: &Stripe, args: &Shards) -> Option<u64> {
         .max()
         .or(candidates().max_by_key(|&len| (votes(len), len)))?;
 
-    let (longer, absent) = (present().filter(|&other| other > len).count(), lens.len() - present().count());
+    let longer = present().filter(|&other| other > len).count();
+    let absent = lens.len() - present().count();
     let is_outvoted = 2 * longer + absent <= parity;
     // The others may all have been cut, as by a full disk. With one data shard, each is a whole copy.
     let holds_data = if data == 1 { &lens[..] } else { &lens[..data] };
@@ -49,7 +51,8 @@ fn true_length(stripe: &Stripe, args: &Shards) -> Option<u64> {
 impl Lengths {
     /// Names the shards that do not fit. `None` if the shards do not agree on a length.
     pub fn announce(stripe: &Stripe, args: &Shards) -> Option<Self> {
-        let (len, mut misfits) = (true_length(stripe, args), Vec::new());
+        let len = true_length(stripe, args);
+        let mut misfits = Vec::new();
         for (shard, own) in stripe.shards.iter().map(|shard| shard.len).enumerate() {
             let is_padded = args.padded && shard < stripe.data;
             match (own, len) {

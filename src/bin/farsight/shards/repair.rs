@@ -23,7 +23,9 @@ fn show(ranges: &[Range<u64>]) -> String {
 fn announce_damage(stripe: &Stripe, findings: &Findings, summary: &mut StripeReport) -> Vec<usize> {
     let mut damaged = Vec::new();
     for (index, (shard, entry)) in stripe.shards.iter().zip(&mut summary.shards).enumerate() {
-        shard.unreadable.ranges().for_each(|bytes| add_range(&mut entry.unreadable, bytes));
+        for bytes in shard.unreadable.ranges() {
+            add_range(&mut entry.unreadable, bytes);
+        }
         entry.corrupt = findings.damage.get(&index).cloned().unwrap_or_default();
         for (state, ranges) in [("cannot be read", &entry.unreadable), ("is corrupt", &entry.corrupt)] {
             if !ranges.is_empty() {
@@ -36,7 +38,8 @@ fn announce_damage(stripe: &Stripe, findings: &Findings, summary: &mut StripeRep
 }
 
 fn announce_refusal(stripe: &Stripe, bytes: Range<u64>, doubt: Option<Doubt>) {
-    let (is_at_start, bytes) = (bytes.start == stripe.header, show(&[bytes]));
+    let is_at_start = bytes.start == stripe.header;
+    let bytes = show(&[bytes]);
     let Some(doubt) = doubt else {
         say!(
             "beyond repair: too many shards are missing or corrupt within bytes {bytes}; nothing was changed"
@@ -145,8 +148,8 @@ pub fn run(
 ) -> Result<StripeStatus> {
     let lengths = Lengths::announce(&stripe, args);
     summary.length = lengths.as_ref().map(|lengths| lengths.len);
-    let (absent, parity) =
-        (stripe.shards.iter().filter(|shard| shard.len.is_none()).count(), stripe.parity().len());
+    let absent = stripe.shards.iter().filter(|shard| shard.len.is_none()).count();
+    let parity = stripe.parity().len();
     let Some(lengths) = lengths.filter(|_| absent <= parity) else {
         if absent > parity {
             say!(
@@ -163,7 +166,9 @@ pub fn run(
     let cut = Vec::from_iter(
         lengths.perhaps_cut.iter().copied().filter(|&shard| trust.prefixes[shard] < lengths.len),
     );
-    cut.iter().for_each(|&shard| say!("{} seems to have lost its end", stripe.name(shard)));
+    for &shard in cut.iter() {
+        say!("{} seems to have lost its end", stripe.name(shard));
+    }
     let damaged = announce_damage(&stripe, &findings, summary);
     (summary.unexplained, summary.unchecked) = (findings.unexplained.clone(), findings.is_unchecked);
     summary.doubt = findings.doubt.map(|doubt| doubt.to_string());

@@ -78,7 +78,8 @@ impl Stripe {
         let (indices, contents): (Vec<usize>, Vec<_>) =
             staged.into_iter().map(|new| (new.index, new.content)).unzip();
         for (index, kept) in indices.into_iter().zip(commit(&contents, &watched, backup)?) {
-            let (shard, entry) = (&self.shards[index], &mut summary.shards[index]);
+            let shard = &self.shards[index];
+            let entry = &mut summary.shards[index];
             (entry.replaced, entry.backup) = (true, kept.map(|path| path.display().to_string()));
             entry.header_lost = shard.len.unwrap_or(0) < self.header
                 || shard.unreadable.ranges().next().is_some_and(|bad| bad.start < self.header);

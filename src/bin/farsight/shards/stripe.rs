@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
-use farsight::stream::{Erasures, RescueReader, StreamError};
+use farsight::stream::{Erasures, RescueReader, ZeroFillReader};
 
 use crate::files::{Files, Stamp, Watched, resolve};
 
@@ -64,23 +64,14 @@ impl Shard {
         };
         self.file.check(Some(Stamp::from(&file.metadata()?)))?;
         file.seek(SeekFrom::Start(start))?;
-        let (mut reader, mut at) = (RescueReader::new(file), 0);
-        while at < buffer.len() {
-            at += match reader.read(&mut buffer[at..]) {
-                Ok(0) => bail!("{name} ends before its length of {} bytes", self.len.unwrap_or(0)),
-                Ok(count) => count,
-                Err(error) if error.kind() == ErrorKind::Interrupted => 0,
-                Err(error) => {
-                    let Some(&StreamError::Unreadable { offset, len, .. }) = StreamError::of(&error) else {
-                        return Err(error).with_context(|| format!("cannot read {name}"));
-                    };
-                    self.unreadable.extend(Some(start + offset..start + offset + len));
-                    let skipped = (len as usize).min(buffer.len() - at);
-                    buffer[at..at + skipped].fill(0);
-                    skipped
-                }
-            };
+        let mut reader = ZeroFillReader::new(RescueReader::new(file));
+        match reader.read_exact(buffer) {
+            Err(error) if error.kind() == ErrorKind::UnexpectedEof => {
+                bail!("{name} ends before its length of {} bytes", self.len.unwrap_or(0))
+            }
+            result => result.with_context(|| format!("cannot read {name}"))?,
         }
+        self.unreadable.extend(reader.take_unreadable().iter().map(|gap| start + gap.start..start + gap.end));
         Ok(())
     }
 }
@@ -146,7 +137,8 @@ impl Stripe {
     /// joins the piece before it, since few columns are poor evidence.
     pub fn pieces(&self, len: u64, cuts: &[u64]) -> impl Iterator<Item = Range<u64>> + use<> {
         let width = (MEMORY / self.shards.len()).min(1 << 20) as u64 / 4096 * 4096;
-        let (cuts, mut start) = (cuts.to_vec(), self.header.min(len));
+        let cuts = cuts.to_vec();
+        let mut start = self.header.min(len);
         std::iter::from_fn(move || {
             let limit = cuts.iter().copied().filter(|&cut| cut > start).fold(len, u64::min);
             let piece = start..if limit - start < 2 * width { limit } else { start + width };
@@ -158,7 +150,8 @@ impl Stripe {
     /// Fills the buffers of all but the `skipped` shards, which only get their length. Returns the
     /// buffers' columns in parts, each with the shards that are skipped or unreadable there.
     pub fn read(&mut self, piece: &Range<u64>, skipped: &[usize]) -> Result<Vec<(Range<usize>, Vec<usize>)>> {
-        let (len, mut masks) = ((piece.end - piece.start) as usize, Vec::new());
+        let len = (piece.end - piece.start) as usize;
+        let mut masks = Vec::new();
         for (index, (shard, buffer)) in self.shards.iter_mut().zip(&mut self.buffers).enumerate() {
             buffer.resize(len, 0);
             if !skipped.contains(&index) {

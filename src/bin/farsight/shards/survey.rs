@@ -47,13 +47,15 @@ pub struct Findings {
 }
 
 fn survey(codec: &ShardCodec, stripe: &mut Stripe, len: u64, trust: &Trust) -> Result<Findings> {
-    let (mut findings, mut progress) = (Findings::default(), Progress::of_bytes(Some(len - stripe.header)));
+    let mut findings = Findings::default();
+    let mut progress = Progress::of_bytes(Some(len - stripe.header));
     for piece in stripe.pieces(len, &trust.prefixes) {
         for (columns, missing) in stripe.read(&piece, &trust.missing(piece.end))? {
-            let (report, start) =
-                (codec.locate(&stripe.columns(&columns), &missing)?, piece.start + columns.start as u64);
+            let report = codec.locate(&stripe.columns(&columns), &missing)?;
+            let start = piece.start + columns.start as u64;
             let absolute = |bytes: Range<usize>| start + bytes.start as u64..start + bytes.end as u64;
-            let (unexplained, doubt) = (report.first_unexplained().map(absolute), report.doubt());
+            let unexplained = report.first_unexplained().map(absolute);
+            let doubt = report.doubt();
             if doubt.is_some() {
                 return Ok(Findings { unexplained, doubt, ..Findings::default() });
             }
@@ -73,7 +75,9 @@ fn survey_twice(codec: &ShardCodec, stripe: &mut Stripe, len: u64, trust: &mut T
     let mut findings = survey(codec, stripe, len, trust)?;
     if findings.unexplained.is_some() && !findings.damage.is_empty() {
         // The shards that other pieces blame may explain a piece that cannot name them itself.
-        findings.damage.keys().for_each(|&shard| trust.prefixes[shard] = 0);
+        for &shard in findings.damage.keys() {
+            trust.prefixes[shard] = 0;
+        }
         if trust.missing(len).len() < stripe.parity().len() {
             let again = survey(codec, stripe, len, trust)?;
             if again.unexplained.is_none() && again.damage.is_empty() && !again.is_unchecked {
@@ -92,7 +96,8 @@ pub fn diagnose(
     lengths: &Lengths,
     is_forced: bool,
 ) -> Result<(Trust, Findings)> {
-    let (len, parity) = (lengths.len, stripe.parity().len());
+    let len = lengths.len;
+    let parity = stripe.parity().len();
     let trusting = |left_out: &[usize], cut: &[usize]| {
         let prefix = |shard: usize| match shard {
             _ if left_out.contains(&shard) => 0,
@@ -103,7 +108,8 @@ pub fn diagnose(
     };
     // A file of the wrong length may be shifted, so it is first left out. If that leaves no check, it
     // would hide whatever the other way finds wrong.
-    let (left_out, as_far_as_they_go) = (trusting(&lengths.misfits, &[]), trusting(&[], &lengths.misfits));
+    let left_out = trusting(&lengths.misfits, &[]);
+    let as_far_as_they_go = trusting(&[], &lengths.misfits);
     let mut ways = match lengths.misfits.len() < parity {
         true => vec![left_out, as_far_as_they_go],
         false => iter::once(as_far_as_they_go).chain(is_forced.then_some(left_out)).collect(),

@@ -20,8 +20,10 @@ impl Decibels {
     /// About the least word error rate that any binary code of this length and rate can have: the normal
     /// approximation of Polyanskiy, Poor and Verdú.
     pub fn least_error_rate(self, code: &Code) -> f64 {
-        let (deviation, step) = (self.deviation(code), 0.01);
-        let (mut capacity, mut square) = (0.0, 0.0);
+        let deviation = self.deviation(code);
+        let step = 0.01;
+        let mut capacity = 0.0;
+        let mut square = 0.0;
         for noise in (-1000..=1000).map(|index| f64::from(index) * step) {
             let llr = 2.0 * (1.0 + deviation * noise) / (deviation * deviation);
             let information = 1.0 - ((-llr).max(0.0) + (-llr.abs()).exp().ln_1p()) / LN_2;
@@ -45,11 +47,15 @@ pub struct Transmission {
 
 impl Transmission {
     pub fn new(codec: &Codec, level: Decibels, words: usize, seed: u64) -> Result<Self> {
-        let (code, mut rng) = (codec.code(), Xoshiro256PlusPlus::seed_from_u64(seed));
-        let (bits, deviation) = (code.field().bits() as usize, level.deviation(code) as f32);
+        let code = codec.code();
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let bits = code.field().bits() as usize;
+        let deviation = level.deviation(code) as f32;
         let mut sent = vec![0; words * code.word_len()];
         rng.fill_bytes(&mut sent);
-        sent.iter_mut().for_each(|symbol| *symbol &= (code.field().size() - 1) as u8);
+        for symbol in sent.iter_mut() {
+            *symbol &= (code.field().size() - 1) as u8;
+        }
         codec.encode_batch_in_place(&mut sent)?;
         let signals = sent
             .iter()
@@ -59,7 +65,9 @@ impl Transmission {
         for pair in samples.chunks_mut(2) {
             let size = deviation * (-2.0 * (1.0 - rng.random::<f32>()).ln()).sqrt();
             let (sine, cosine) = (TAU as f32 * rng.random::<f32>()).sin_cos();
-            pair.iter_mut().zip([sine, cosine]).for_each(|(sample, part)| *sample += size * part);
+            for (sample, part) in pair.iter_mut().zip([sine, cosine]) {
+                *sample += size * part;
+            }
         }
         let decide =
             |samples: &[f32]| samples.iter().fold(0, |symbol, &sample| symbol << 1 | u8::from(sample < 0.0));

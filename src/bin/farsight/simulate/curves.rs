@@ -14,6 +14,7 @@ use crate::json;
 use crate::messages::Progress;
 use crate::status::Status;
 use crate::values::Sweep;
+use crate::values::byte_code;
 
 const MOST_WORDS: u64 = 10_000;
 /// A decoder is done with a point after so many losses, which fix its rate to about a fifth.
@@ -70,7 +71,9 @@ fn measure(
     seed: u64,
     progress: &mut Progress,
 ) -> Result<Point> {
-    let (mut counts, mut done, len) = ([Count::default(); 3], 0, codec.code().word_len());
+    let mut counts = [Count::default(); 3];
+    let mut done = 0;
+    let len = codec.code().word_len();
     while done < most && counts.iter().any(|count| count.lost < ENOUGH_LOSSES) {
         let words = BATCH_WORDS.min(most - done);
         let Transmission { sent, samples, decisions } =
@@ -121,7 +124,8 @@ fn write_csv(output: &mut impl Write, points: &[Point]) -> io::Result<()> {
 }
 
 pub fn run(args: &Simulate, sweep: &Sweep, kernel: Kernel) -> Result<Status> {
-    let (code, most) = (&args.code.of_bytes()?, args.words.unwrap_or(MOST_WORDS));
+    let code = &byte_code(args.code.clone())?;
+    let most = args.words.unwrap_or(MOST_WORDS);
     let options = args
         .reach
         .budget

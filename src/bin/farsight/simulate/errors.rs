@@ -5,17 +5,18 @@ use std::ops::BitXorAssign;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
-use farsight::{Codec, CodecBuilder, DEFAULT_BUDGET, Kernel, ListDecoder, wide};
+use farsight::wide::AnyCode;
+use farsight::{Codec, CodecBuilder, Kernel, ListDecoder, wide};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::SliceRandom;
 use rand::{Rng, RngExt, SeedableRng};
 use serde::Serialize;
 
-use crate::args::Simulate;
+use crate::args::{Reach, Simulate};
 use crate::json;
 use crate::messages::{Progress, warn_of_risk};
 use crate::status::Status;
-use crate::values::AnyCode;
+use crate::values::set_if_given;
 
 const BATCH_WORDS: u64 = 1 << 16;
 const BATCH_SYMBOLS: u64 = 1 << 22;
@@ -31,7 +32,7 @@ struct Tally {
 }
 
 #[derive(Serialize)]
-struct Summary {
+struct Results {
     words: u64,
     recovered: u64,
     failed: u64,
@@ -48,25 +49,19 @@ enum Subject {
 
 impl Subject {
     fn new(args: &Simulate, kernel: Kernel) -> Result<Self> {
-        let (radius, budget) = (args.reach.radius.into_iter(), args.reach.budget.unwrap_or(DEFAULT_BUDGET));
-        Ok(match args.code.clone() {
-            AnyCode::Bytes(code) => Self::Bytes(
-                radius
-                    .fold(Codec::builder(code), CodecBuilder::radius)
-                    .budget(budget)
-                    .kernel(kernel)
-                    .build()?
-                    .into(),
-            ),
-            AnyCode::Wide(code) => Self::Wide(
-                radius
-                    .fold(wide::Codec::builder(code), wide::CodecBuilder::radius)
-                    .budget(args.reach.budget.unwrap_or(u64::MAX))
-                    .kernel(kernel)
-                    .build()?
-                    .into(),
-            ),
-        })
+        let Reach { radius, budget } = args.reach;
+        match args.code.clone() {
+            AnyCode::Bytes(code) => {
+                let options = set_if_given(Codec::builder(code), radius, CodecBuilder::radius);
+                let options = set_if_given(options, budget, CodecBuilder::budget);
+                Ok(Self::Bytes(Box::new(options.kernel(kernel).build()?)))
+            }
+            AnyCode::Wide(code) => {
+                let options = set_if_given(wide::Codec::builder(code), radius, wide::CodecBuilder::radius);
+                let options = set_if_given(options, budget, wide::CodecBuilder::budget);
+                Ok(Self::Wide(Box::new(options.kernel(kernel).build()?)))
+            }
+        }
     }
 
     /// n, k, the size of the field, and the radius.
@@ -89,7 +84,8 @@ impl Subject {
             .clamp(4, BATCH_WORDS),
             Self::Bytes(_) => BATCH_WORDS,
             Self::Wide(codec) => {
-                let (len, parity) = (codec.frame_len() as u64, codec.code().parity_len() as u64);
+                let len = codec.frame_len() as u64;
+                let parity = codec.code().parity_len() as u64;
                 (BATCH_COST / (4 * parity * parity)).min(BATCH_SYMBOLS / len).clamp(4, BATCH_WORDS)
             }
         })
@@ -102,7 +98,9 @@ impl Subject {
         match self {
             Self::Bytes(codec) => {
                 let largest = (size - 1) as u8;
-                bytes.iter_mut().for_each(|symbol| *symbol &= largest);
+                for symbol in bytes.iter_mut() {
+                    *symbol &= largest;
+                }
                 codec.encode_batch_in_place(&mut bytes)?;
                 let mut received = damage(&bytes, n, errors, rng, |rng| rng.random_range(1..=largest));
                 let report = tally.time(|| codec.decode_batch(&mut received))?;
@@ -130,7 +128,8 @@ fn damage<T: Copy + BitXorAssign, R: Rng>(
     rng: &mut R,
     error: impl Fn(&mut R) -> T,
 ) -> Vec<T> {
-    let (mut received, mut positions) = (sent.to_vec(), Vec::from_iter(0..word_len));
+    let mut received = sent.to_vec();
+    let mut positions = Vec::from_iter(0..word_len);
     for word in received.chunks_mut(word_len) {
         for &position in &*positions.partial_shuffle(rng, errors).0 {
             word[position] ^= error(rng);
@@ -163,7 +162,8 @@ impl Tally {
 }
 
 pub fn run(args: Simulate, kernel: Kernel) -> Result<Status> {
-    let (subject, threads) = (Subject::new(&args, kernel)?, rayon::current_num_threads());
+    let subject = Subject::new(&args, kernel)?;
+    let threads = rayon::current_num_threads();
     let [n, k, size, radius] = subject.shape();
     let errors = args.errors.unwrap_or(radius);
     ensure!(errors <= n, "the number of errors is {errors}, but a word has only {n} symbols");
@@ -173,7 +173,8 @@ pub fn run(args: Simulate, kernel: Kernel) -> Result<Status> {
 
     let batch = subject.batch_words(errors)?;
     let words = args.words.unwrap_or(batch);
-    let (mut rng, mut tally) = (Xoshiro256PlusPlus::seed_from_u64(args.seed), Tally::default());
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(args.seed);
+    let mut tally = Tally::default();
     let mut progress = Progress::of_words(words);
     for first in (0..words).step_by(batch as usize) {
         let count = batch.min(words - first) as usize;
@@ -187,7 +188,7 @@ pub fn run(args: Simulate, kernel: Kernel) -> Result<Status> {
     if args.json {
         let ns_per_word = (100.0 * ns_per_word).round() / 100.0;
         let summary =
-            Summary { words, recovered, failed, wrong, kernel: kernel.name(), threads, ns_per_word };
+            Results { words, recovered, failed, wrong, kernel: kernel.name(), threads, ns_per_word };
         json::write_line(&mut io::stdout(), &summary)?;
     } else {
         let rate = k as f64 * f64::from(size.ilog2().max(8)) / 8.0 * 1e3 / ns_per_word;

@@ -15,8 +15,10 @@ pub struct Curve {
 /// Rates below `floor` are left out.
 pub fn draw(title: &str, curves: &[Curve; 3], limit: impl Fn(f64) -> f64, floor: f64) -> Result<String> {
     let levels = || curves[0].points.iter().map(|point| point.0);
-    let (low, high) = (levels().fold(f64::MAX, f64::min) - 0.1, levels().fold(f64::MIN, f64::max) + 0.1);
-    let (floor, mut svg) = (floor.min(0.1), String::new());
+    let low = levels().fold(f64::MAX, f64::min) - 0.1;
+    let high = levels().fold(f64::MIN, f64::max) + 0.1;
+    let floor = floor.min(0.1);
+    let mut svg = String::new();
     let page = SVGBackend::with_string(&mut svg, (760, 460)).into_drawing_area();
     page.fill(&WHITE)?;
     let mut builder = ChartBuilder::on(&page);
