@@ -112,7 +112,7 @@ pub fn print(
 ) -> Vec<Times> {
     let decoders = Vec::from_iter(kernels.iter().map(|kernel| kernel.name()).chain(peers.iter().copied()));
     header(
-        &format!("{title}: time per word, and times the speed of `fec`"),
+        &format!("{title}: time per word, and how many times faster than `fec`"),
         &[&["case"], &decoders[..]].concat(),
     );
     let measure = |case: &Case| case.measure(kernels, Duration::from_secs_f64(seconds / PASSES as f64));

@@ -32,7 +32,7 @@ pub fn print(kernels: &[Kernel]) {
     };
     let kernels = Vec::from_iter(kernels.iter().copied().filter(|kernel| kernel.name() != "table"));
     let names = Vec::from_iter(kernels.iter().map(|kernel| kernel.name()));
-    let title = "`farsight decode` on 64 MiB: time per word, and times the speed of `fec`";
+    let title = "`farsight decode` on 64 MiB: time per word, and how many times faster than `fec`";
     header(title, &[&["case"], &names[..], &["fec"]].concat());
     let (directory, damage) = (tempfile::tempdir().unwrap(), Damage::errors(16));
     for (name, code, fec) in
