@@ -1,4 +1,4 @@
-//! A table of cases, each on every kernel and as times the speed of `fec`.
+//! A table of cases, each on every kernel and how many times faster that is than `fec`.
 
 use std::hint::black_box;
 use std::time::Duration;
@@ -98,7 +98,7 @@ pub fn best_of_passes<T>(cases: &[T], measure: impl Fn(&T) -> Times) -> Vec<Time
     best
 }
 
-/// A time, and how many times the speed of `fec` that is.
+/// A time, and how many times faster than `fec` that is.
 pub fn beside_fec(time: f64, fec: f64) -> String {
     format!("{}, **{:.*}×**", show(time), usize::from(fec < 20.0 * time), fec / time)
 }

@@ -14,7 +14,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     }
     let rng = &mut Steered::new(input);
     // The reference takes nearly all the time, so few cases are large. 11 words are enough for the lanes.
-    let (longest, most_parity, most_words) = if rng.random_ratio(1, 64) { (140, 40, 80) } else { (24, 8, 16) };
+    let (longest, most_parity, most_words) =
+        if rng.random_ratio(1, 64) { (140, 40, 80) } else { (24, 8, 16) };
     let code = WideReference::random(rng, longest, most_parity);
     let kernel = rng.kernel();
     check_batch(rng, &code, kernel, most_words);

@@ -105,7 +105,10 @@ fn main() {
         kernels = Kernel::available();
     }
     let names = Vec::from_iter(kernels.iter().map(|kernel| kernel.name()));
-    header("Time per word, and times the speed of libfec", &[&["case"], &names[..], &["libfec"]].concat());
+    header(
+        "Time per word, and how many times faster than libfec",
+        &[&["case"], &names[..], &["libfec"]].concat(),
+    );
     let code =
         |bits: u32, n: usize, k: usize| Code::cyclic(Field::with_bits(bits).unwrap(), n, k).build().unwrap();
     let (kp4, long) = (Code::kp4(), code(16, 65535, 65279));
