@@ -25,10 +25,10 @@ pub enum Error {
     #[non_exhaustive]
     WrongLength { name: &'static str, actual: usize, expected: usize },
 
-    /// `name` is none of the `known` names for a `kind` of thing.
-    #[error("there is no {kind} named `{name}`; the choices are {known}")]
+    /// `name` is none of the `known` names for a `kind` of thing. If it is another library's, write what is `instead`.
+    #[error("there is no {kind} named `{name}`; {}", describe_choices(known, *instead))]
     #[non_exhaustive]
-    UnknownName { kind: &'static str, name: String, known: String },
+    UnknownName { kind: &'static str, name: String, known: String, instead: Option<&'static str> },
 
     /// The field polynomial has a degree outside 2..=8.
     #[error(
@@ -158,6 +158,13 @@ pub enum Error {
     Interrupted,
 }
 
+fn describe_choices(known: &str, instead: Option<&str>) -> String {
+    match instead {
+        Some(own) => alloc::format!("write {own}"),
+        None => alloc::format!("the choices are {known}"),
+    }
+}
+
 fn describe_cost(cost: u64) -> String {
     if cost == u64::MAX { "more than any budget".to_string() } else { alloc::format!("about {cost}") }
 }
@@ -194,7 +201,7 @@ impl Error {
         let wanted = name.trim().to_ascii_lowercase().replace(['_', ' '], "-");
         choices.iter().find(|choice| choice.0 == wanted).map(|choice| choice.1).ok_or_else(|| {
             let known = choices.iter().map(|choice| choice.0).collect::<Vec<_>>().join(", ");
-            Self::UnknownName { kind, name: name.to_string(), known }
+            Self::UnknownName { kind, name: name.to_string(), known, instead: None }
         })
     }
 }

@@ -47,6 +47,14 @@ pub fn check_degree(polynomial: u32, bits: Option<u32>) -> Result<()> {
     }
 }
 
+fn known_key(key: &str) -> Result<&'static str> {
+    let mut known = Error::choose("key of a code spec", key, &KEYS.map(|key| (key, key)));
+    if let Err(Error::UnknownName { instead, .. }) = &mut known {
+        *instead = FOREIGN_KEYS.iter().find(|(foreign, _)| *foreign == key.trim()).map(|(_, own)| *own);
+    }
+    known
+}
+
 fn number(text: &str) -> Option<u32> {
     match text.strip_prefix("0x") {
         Some(digits) => u32::from_str_radix(digits, 16).ok(),
@@ -93,10 +101,7 @@ impl Pairs {
                     continue;
                 }
             };
-            if let Some((foreign, own)) = FOREIGN_KEYS.iter().find(|(foreign, _)| *foreign == key.trim()) {
-                return Err(problem(foreign, format!("is another library's name: write {own}")));
-            }
-            let key = Error::choose("key of a code spec", key, &KEYS.map(|key| (key, key)))?;
+            let key = known_key(key)?;
             if pairs.has(key) {
                 return Err(problem(key, "is given twice"));
             }

@@ -80,7 +80,7 @@ impl fmt::Display for Code {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum AnyCode {
     /// With symbols of up to 8 bits.
-    Bytes(crate::Code),
+    Bytes(crate::code::Code),
     /// With symbols of 9 to 16 bits.
     Wide(Code),
 }
