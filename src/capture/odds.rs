@@ -1,7 +1,8 @@
 //! The log odds of each [hypothesis](super::hypotheses) about a frame, against that it was sent as it decoded.
 //!
 //! Everything is in bits. An event that **costs** b bits has a chance of 2^-b, and received bits that a
-//! hypothesis predicts gain it one each. The chances are those of a poor link, rounded to whole bits.
+//! hypothesis predicts gain it one each. The chances are guesses at a poor link, in whole bits. They were
+//! tuned on the random channel of the tests, for few wrong frames first, and then for few lost ones.
 
 use libm::log2;
 
