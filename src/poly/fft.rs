@@ -16,6 +16,22 @@ use crate::simd::{Kernel, Registers, Simd, Vector, dispatch, unroll};
 /// The elements in a coset, and the cosets in the field.
 pub const COSET: usize = 16;
 
+/// One butterfly of an additive FFT over any field: the new low and high vectors. The last argument multiplies
+/// by the twiddle. It is a macro, since a closure would not get the CPU's features.
+macro_rules! butterfly {
+    (forward $low:expr, $high:expr, |$x:ident| $times_twiddle:expr) => {{
+        let $x = $high;
+        let low = $low + $times_twiddle;
+        (low, $x + low)
+    }};
+    (transposed $low:expr, $high:expr, |$x:ident| $times_twiddle:expr) => {{
+        let high = $high;
+        let $x = $low + high;
+        ($x, high + $times_twiddle)
+    }};
+}
+pub(crate) use butterfly;
+
 #[inline(always)]
 fn twiddle<S: Simd>(s: S, coset: usize, level: usize, block: usize) -> &'static S::Map {
     let twiddles: &[S::Map; 256] = s.maps(&fft_constants().twiddles).try_into().expect("256 twiddles");
@@ -36,13 +52,11 @@ fn butterflies<S: Simd, const TRANSPOSED: bool>(
         let low = block + pair % half;
         let high = block + pair % half + half;
         let twiddle = twiddle(s, coset, level, block);
-        if TRANSPOSED {
-            v[low] = v[low] + v[high];
-            v[high] = v[high] + s.map(v[low], twiddle);
+        (v[low], v[high]) = if TRANSPOSED {
+            butterfly!(transposed v[low], v[high], |x| s.map(x, twiddle))
         } else {
-            v[low] = v[low] + s.map(v[high], twiddle);
-            v[high] = v[high] + v[low];
-        }
+            butterfly!(forward v[low], v[high], |x| s.map(x, twiddle))
+        };
     });
 }
 

@@ -10,6 +10,7 @@ use core::ops::Range;
 
 use crate::code::Working;
 use crate::field::{Gf, LANES, Maps, Row};
+use crate::poly::fft::butterfly;
 use crate::poly::matrix::PREFETCH_DISTANCE;
 use crate::simd::{Kernel, Mask, Registers, Simd, Vector, dispatch, prefetch, unroll};
 
@@ -129,8 +130,8 @@ impl Fold {
                         let block = pair >> level;
                         let half = 1 << level;
                         let low = 2 * half * block + pair % half;
-                        v[low] = v[low] + v[low + half];
-                        v[low + half] = v[low + half] + s.map(v[low], &maps[COSET + (4 >> level) + block]);
+                        let twiddle = &maps[COSET + (4 >> level) + block];
+                        (v[low], v[low + half]) = butterfly!(transposed v[low], v[low + half], |x| s.map(x, twiddle));
                     });
                 });
                 unroll!(j in 0..8 => { s.registers().store_part(v[j], &mut sums[j], part); });

@@ -11,6 +11,7 @@ use alloc::vec::Vec;
 use super::planes::{WideRow, ZERO, dispatch_planes};
 use super::tables::{Gf, Space};
 use super::working::{NO_POINT, Working};
+use crate::poly::fft::butterfly;
 use crate::simd::Mask;
 
 /// The rows of values that are summed.
@@ -122,8 +123,8 @@ impl Fft {
                     let twiddle = p.scaling(self.twiddle(level, start + (index << (level + 1))));
                     let (lows, highs) = block.split_at_mut(1 << level);
                     for (low, high) in lows.iter_mut().zip(highs) {
-                        let sum = p.load(low) + p.load(high);
-                        (*low, *high) = (sum.to_row(), (p.load(high) + p.map(sum, &twiddle)).to_row());
+                        let new = butterfly!(transposed p.load(low), p.load(high), |x| p.map(x, &twiddle));
+                        (*low, *high) = (new.0.to_row(), new.1.to_row());
                     }
                 }
             }
@@ -152,8 +153,8 @@ impl Fft {
                     let twiddle = p.scaling(self.twiddle(level, start + (index << (level + 1))));
                     let (lows, highs) = block.split_at_mut(1 << level);
                     for (low, high) in lows.iter_mut().zip(highs) {
-                        let sum = p.load(low) + p.map(p.load(high), &twiddle);
-                        (*low, *high) = (sum.to_row(), (p.load(high) + sum).to_row());
+                        let new = butterfly!(forward p.load(low), p.load(high), |x| p.map(x, &twiddle));
+                        (*low, *high) = (new.0.to_row(), new.1.to_row());
                     }
                 }
             }
