@@ -7,9 +7,9 @@ use crate::simd::lanes_of;
 
 /// Noisy values `ys`, at the distinct points `xs`, of a polynomial of degree below `dimension`.
 #[derive(Clone, Debug)]
-pub struct Samples {
-    pub xs: Vec<u8>,
-    pub ys: Vec<u8>,
+pub struct Samples<E = u8> {
+    pub xs: Vec<E>,
+    pub ys: Vec<E>,
     pub dimension: usize,
 }
 

@@ -8,14 +8,14 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use rand::SeedableRng;
 use rand::rngs::SmallRng;
-use rand::{RngExt, SeedableRng};
 
 use super::key_equations::through_points;
 use super::module::Order;
 use super::presolve::Presolved;
 use super::problem::{Bivariate, Pole, conditions};
-use crate::poly::{Poly, Ring};
+use crate::poly::{Arithmetic, Poly, PolyOver, Ring};
 
 /// Which module is meant. Poles of the first kind have the multiplicity too, and those of the second
 /// kind have the rest of the degree in Y.
@@ -41,23 +41,23 @@ impl Size {
     }
 }
 
-struct Interpolator<'a> {
-    presolved: &'a Presolved<'a>,
+struct Interpolator<'a, F: Arithmetic> {
+    presolved: &'a Presolved<'a, F>,
     /// How many there are of each kind: points and poles of the first, then poles of the second.
     counts: [usize; 2],
     /// Gröbner bases: row j leads with Y^j.
-    modules: Vec<(Size, Vec<Poly>)>,
+    modules: Vec<(Size, Vec<PolyOver<F>>)>,
     rng: SmallRng,
 }
 
 /// The product of each of some rows with one more. They have so many powers of Y.
-fn products(
-    ring: Ring,
-    (rows, row_stride): (&[Poly], usize),
-    (factor, factor_stride): (&Poly, usize),
-) -> Vec<Poly> {
+fn products<F: Arithmetic>(
+    ring: Ring<F>,
+    (rows, row_stride): (&[PolyOver<F>], usize),
+    (factor, factor_stride): (&PolyOver<F>, usize),
+) -> Vec<PolyOver<F>> {
     let stride = row_stride + factor_stride - 1;
-    let mut spread = vec![0; row_stride + factor.len().div_ceil(factor_stride) * stride];
+    let mut spread = vec![F::Element::default(); row_stride + factor.len().div_ceil(factor_stride) * stride];
     for (target, terms) in spread[row_stride..].chunks_mut(stride).zip(factor.chunks(factor_stride)) {
         target[..terms.len()].copy_from_slice(terms);
     }
@@ -66,16 +66,16 @@ fn products(
     ring.matrix_product(rows, &times_y, stride).into_iter().map(Poly::new).collect()
 }
 
-fn random_member(ring: Ring, rng: &mut SmallRng, rows: &[Poly]) -> Poly {
+fn random_member<F: Arithmetic>(ring: Ring<F>, rng: &mut SmallRng, rows: &[PolyOver<F>]) -> PolyOver<F> {
     let mut sum = Poly::ZERO;
     for row in rows {
-        sum.add_scaled(ring, row, rng.random_range(0..ring.gf.size() as u32) as u8, 0);
+        sum.add_scaled(ring, row, ring.gf.random(rng), 0);
     }
     sum
 }
 
-impl Interpolator<'_> {
-    fn generate(&mut self, size: Size, generators: [&[Poly]; 2]) {
+impl<F: Arithmetic> Interpolator<'_, F> {
+    fn generate(&mut self, size: Size, generators: [&[PolyOver<F>]; 2]) {
         let order = Order::new(self.presolved.problem, 1);
         let mut rows = vec![Poly::ZERO; 2];
         for generator in generators {
@@ -111,21 +111,22 @@ impl Interpolator<'_> {
 }
 
 /// Trifonov's Interpolate.
-pub fn solve(presolved: &Presolved<'_>) -> Bivariate {
+pub fn solve<F: Arithmetic>(presolved: &Presolved<'_, F>) -> Bivariate<F::Element> {
     let ring = presolved.ring;
     let problem = presolved.problem;
     let size = Size { multiplicity: problem.points[0].multiplicity, y_degree: problem.list_size };
-    let (first_kind, second_kind): (Vec<Pole>, Vec<Pole>) =
+    let (first_kind, second_kind): (Vec<_>, Vec<_>) =
         problem.poles.iter().partition(|pole| pole.multiplicity == size.multiplicity);
-    let vanishing = |poles: &[Pole]| ring.vanishing(&poles.iter().map(|pole| pole.x).collect::<Vec<_>>());
+    let vanishing =
+        |poles: &[Pole<F::Element>]| ring.vanishing(&poles.iter().map(|pole| pole.x).collect::<Vec<_>>());
     let counts = [problem.points.len() + first_kind.len(), second_kind.len()];
     let mut work = Interpolator { presolved, counts, modules: Vec::new(), rng: SmallRng::seed_from_u64(0) };
 
     let (received, modulus) = through_points(presolved);
     let poles = vanishing(&first_kind);
-    let line = [ring.divide(&ring.product(&poles, &received), &modulus).1, poles];
+    let line = [ring.product_modulo(&poles, &ring.negated(&received), &modulus), poles];
     work.generate(Size::LINE, [&[modulus], &line]);
-    work.generate(Size::LIFT, [&[Poly::one()], &[Poly::ZERO, vanishing(&second_kind)]]);
+    work.generate(Size::LIFT, [&[ring.monomial(0)], &[Poly::ZERO, vanishing(&second_kind)]]);
     // No factor has a lower degree in Y than this, so the modules on the way there need not be kept.
     for y_degree in 2..=size.y_degree / size.multiplicity {
         work.build(Size { multiplicity: 1, y_degree });

@@ -12,19 +12,19 @@ use super::key_equations::KeyEquations;
 use super::module::deinterleave;
 use super::presolve::Presolved;
 use super::problem::Bivariate;
-use crate::poly::{Poly, first_nonzero};
+use crate::poly::{Arithmetic, Element, Poly, first_nonzero};
 
 #[derive(Clone, Default)]
-struct Combination {
+struct Combination<E> {
     /// The coefficient of x^i·Y^j is at `i·(list_size + 1) + j`.
-    coefficients: Poly,
+    coefficients: Poly<E>,
     /// All rows before this one are met.
     row: usize,
     /// From that row on, with as many spare rows as later shifts will use up.
-    discrepancies: Vec<u8>,
+    discrepancies: Vec<E>,
 }
 
-impl Combination {
+impl<E: Element> Combination<E> {
     fn times_x(&self, equations: usize, stride: usize) -> Self {
         let row = self.row.saturating_sub(equations);
         let discrepancies = self.discrepancies[row + equations - self.row..].to_vec();
@@ -32,18 +32,19 @@ impl Combination {
     }
 }
 
-pub fn solve(presolved: &Presolved<'_>) -> Bivariate {
+pub fn solve<F: Arithmetic>(presolved: &Presolved<'_, F>) -> Bivariate<F::Element> {
     let ring = presolved.ring;
     let key = KeyEquations::new(presolved);
     let stride = presolved.slack.len();
     let terms = key.modulus(0).len() - 1;
     let rows = terms * key.multiplicity;
-    let mut filed: Vec<Option<Combination>> = vec![None; rows];
+    // Each with -1 over its first discrepancy.
+    let mut filed: Vec<Option<(Combination<F::Element>, F::Element)>> = vec![None; rows];
     let mut next = vec![Combination::default(); stride];
     for (j, i) in presolved.monomials() {
         let mut current = core::mem::take(&mut next[j]);
         if i == 0 {
-            current.coefficients = Poly::one().shifted(j);
+            current.coefficients = ring.monomial(j);
             current.discrepancies = key.syndromes(&presolved.factors[j], j, terms + presolved.slack[j]);
         }
         let discrepancies = &mut current.discrepancies;
@@ -53,8 +54,8 @@ pub fn solve(presolved: &Presolved<'_>) -> Bivariate {
                 return deinterleave(&current.coefficients, stride);
             };
             met += zeros;
-            let Some(earlier) = &filed[current.row + met] else { break };
-            let factor = ring.gf.div(discrepancies[met], earlier.discrepancies[0]);
+            let Some((earlier, canceller)) = &filed[current.row + met] else { break };
+            let factor = ring.gf.mul(discrepancies[met], *canceller);
             let len = discrepancies.len();
             ring.add_scaled(&mut discrepancies[met..], &earlier.discrepancies[..len - met], factor);
             current.coefficients.add_scaled(ring, &earlier.coefficients, factor, 0);
@@ -63,7 +64,8 @@ pub fn solve(presolved: &Presolved<'_>) -> Bivariate {
         current.row += met;
         next[j] = current.times_x(key.multiplicity, stride);
         let row = current.row;
-        filed[row] = Some(current);
+        let canceller = ring.gf.canceller(current.discrepancies[0]);
+        filed[row] = Some((current, canceller));
     }
     unreachable!("there are more unknowns than conditions")
 }

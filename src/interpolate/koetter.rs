@@ -16,96 +16,84 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use bytemuck::Zeroable;
-
 use super::presolve::Presolved;
-use super::problem::{Bivariate, Point};
-use crate::field::{Gf, LANES, Row};
-use crate::poly::{Poly, Ring, binomial_is_odd, rows_as_bytes, rows_as_bytes_mut, to_rows};
-use crate::simd::{Factor, Products, Simd, Stored, Vector, dispatch, dispatch_products};
+use super::problem::Bivariate;
+use crate::poly::{Arithmetic, Block, Element, Poly, PolyOver, Ring, Rows, Vectors, lanes, with_vectors};
 
-struct Log {
+struct Log<F: Arithmetic> {
+    gf: F,
     /// For each step, the polynomial that was the pivot.
     pivots: Vec<usize>,
-    /// For each step, the multiple of the pivot that each polynomial gained. The pivot's own entry is x_i.
-    multiples: Vec<u8>,
+    /// For each step, the multiple of the pivot that each polynomial gained. The pivot's own entry is -x_i.
+    multiples: Vec<F::Element>,
     /// How many more times each polynomial can be multiplied by x before it breaks the degree
     /// bound. More slack is a lower weighted degree.
     slack: Vec<usize>,
 }
 
-/// One order in x, at up to 64 points.
+/// One order in x, at up to a vector of points.
 struct Column {
     points: Range<usize>,
     order_in_x: usize,
 }
 
-/// The discrepancies of one order in Y: for each column, one row for each polynomial.
-struct Discrepancies {
+/// The discrepancies of one order in Y: for each column, one block for each polynomial.
+struct Discrepancies<F: Arithmetic> {
     /// In the order in which they are met: by points, and then by order.
     columns: Vec<Column>,
-    cells: Vec<Row>,
+    cells: Vec<F::Block>,
 }
 
-/// One value for each point, one point to a lane.
-fn spread(points: &[Point], value: impl Fn(&Point) -> u8) -> Vec<Row> {
-    to_rows(points.iter().map(value))
-}
-
-fn multiply_lanes(ring: Ring, a: &[Row], b: &[Row]) -> Vec<Row> {
-    let mut products = a.to_vec();
-    dispatch_products!(ring.kernel, ring.gf, |s, p| for (product, b) in products.iter_mut().zip(b) {
-        p.scale(s.load(product), p.factor(s.load(b))).store(&mut product.0);
-    });
-    products
-}
-
-/// What the starting basis is made of, at every point.
-struct Basis {
+/// What the starting basis is made of, at every point, one point to a lane.
+struct Basis<F: Arithmetic> {
     /// By polynomial, then by order. Those that are zero throughout are left out.
-    factor_derivatives: Vec<Vec<Vec<Row>>>,
-    y_powers: Vec<Vec<Row>>,
+    factor_derivatives: Vec<Vec<Vec<F::Block>>>,
+    y_powers: Vec<Vec<F::Block>>,
+    binomials: Rows<F>,
 }
 
-impl Basis {
-    fn new(presolved: &Presolved<'_>) -> Self {
+impl<F: Arithmetic> Basis<F> {
+    fn new(presolved: &Presolved<'_, F>, xs: &[F::Element]) -> Self {
         let ring = presolved.ring;
         let points = &presolved.problem.points;
-        let derivative = |factor: &Poly, order: usize| {
-            let values = ring.evaluate(&factor.hasse_derivative(order));
-            spread(points, |point| values.at(point.x))
+        let derivative = |factor: &PolyOver<F>, order: usize| {
+            F::Block::collect(ring.values(&ring.hasse_derivative(factor, order), xs).into_iter())
         };
-        let derivatives = |factor: &Poly| {
+        let derivatives = |factor: &PolyOver<F>| {
             (0..factor.len().min(points[0].multiplicity)).map(|a| derivative(factor, a)).collect()
         };
-        let ys = spread(points, |point| point.y);
-        let mut y_powers = vec![spread(points, |_| 1)];
+        let ys = F::Block::collect(points.iter().map(|point| point.y));
+        let mut y_powers = vec![F::Block::collect(points.iter().map(|_| ring.gf.one()))];
         for exponent in 0..presolved.problem.list_size {
-            y_powers.push(multiply_lanes(ring, &y_powers[exponent], &ys));
+            let mut power = F::Block::zeros(points.len());
+            ring.add_lane_products(&mut power, &y_powers[exponent], &ys);
+            y_powers.push(power);
         }
-        Self { factor_derivatives: presolved.factors.iter().map(derivatives).collect(), y_powers }
+        let factor_derivatives = presolved.factors.iter().map(derivatives).collect();
+        Self { factor_derivatives, y_powers, binomials: presolved.binomials() }
     }
 
     /// `counts` are the numbers of points that have a condition of each order in x.
-    fn discrepancies(&self, ring: Ring, order_in_y: usize, counts: &[usize]) -> Discrepancies {
+    fn discrepancies(&self, ring: Ring<F>, order_in_y: usize, counts: &[usize]) -> Discrepancies<F> {
         let columns_from = |first: usize| {
             let orders = counts.iter().take_while(move |&&count| count > first).enumerate();
             orders.map(move |(order_in_x, &count)| Column {
-                points: first..count.min(first + LANES),
+                points: first..count.min(first + lanes::<F>()),
                 order_in_x,
             })
         };
-        let columns: Vec<Column> = (0..counts[0]).step_by(LANES).flat_map(columns_from).collect();
+        let columns: Vec<Column> = (0..counts[0]).step_by(lanes::<F>()).flat_map(columns_from).collect();
         let height = self.y_powers.len();
-        let mut cells = vec![Row::ZERO; columns.len() * height];
-        dispatch_products!(ring.kernel, ring.gf, |s, p| for (column, cells) in
-            columns.iter().zip(cells.chunks_mut(height))
-        {
-            let block = column.points.start / LANES;
-            for j in (0..height).filter(|&j| binomial_is_odd(j, order_in_y)) {
-                if let Some(in_x) = self.factor_derivatives[j].get(column.order_in_x) {
-                    let in_y = p.factor(s.load(&self.y_powers[j - order_in_y][block]));
-                    p.scale(s.load(&in_x[block]), in_y).store(&mut cells[j].0);
+        let mut cells = vec![F::Block::zero(); columns.len() * height];
+        with_vectors!(F, ring, |v| for (column, cells) in columns.iter().zip(cells.chunks_mut(height)) {
+            let block = column.points.start / lanes::<F>();
+            for (j, &binomial) in self.binomials[order_in_y].iter().enumerate() {
+                if !binomial.is_zero()
+                    && let Some(in_x) = self.factor_derivatives[j].get(column.order_in_x)
+                {
+                    let in_y =
+                        v.scale(v.load(&self.y_powers[j - order_in_y][block]), &v.multiplier(binomial));
+                    v.store(v.mul(v.load(&in_x[block]), &v.factors(in_y)), &mut cells[j]);
                 }
             }
         });
@@ -116,39 +104,40 @@ impl Basis {
 /// Does one step on some columns, each given as its points' x and whether it is of order 0.
 /// Columns before them must be zero.
 #[inline(always)]
-fn update<S: Simd, P: Products<S>>(
-    (s, p): (S, P),
-    columns: &[(Stored<S, P>, bool)],
-    mut cells: &mut [Row],
+fn update<F: Arithmetic, V: Vectors<F>>(
+    v: V,
+    columns: &[(V::Factors, bool)],
+    mut cells: &mut [F::Block],
     pivot_index: usize,
-    multiples: &[S::Map],
+    multiples: &[V::Multiplier],
 ) {
-    let mut lower_order = s.zero();
+    let mut lower_order = v.zero();
     for (xs, is_lowest) in columns {
         let Some(column) = cells.split_off_mut(..multiples.len()) else { return };
-        let pivot = s.load(&column[pivot_index]);
+        let pivot = v.load(&column[pivot_index]);
         for (cell, multiple) in column.iter_mut().zip(multiples) {
-            (s.load(cell) + s.map(pivot, multiple)).store(&mut cell.0);
+            v.store(v.add_scaled(v.load(cell), pivot, multiple), cell);
         }
-        // The pivot's own multiple has made it (1 + x_i)·pivot, where (x + x_i)·pivot is wanted.
-        let mut next = s.load(&column[pivot_index]) + pivot + p.scale(pivot, Factor::load(s, xs));
+        // The pivot's own multiple has made it (1 - x_i)·pivot, where (x - x_i)·pivot is wanted.
+        let mut next = v.add(v.sub(v.load(&column[pivot_index]), pivot), v.mul(pivot, xs));
         if !is_lowest {
-            next = next + lower_order;
+            next = v.add(next, lower_order);
         }
-        next.store(&mut column[pivot_index].0);
+        v.store(next, &mut column[pivot_index]);
         lower_order = pivot;
     }
 }
 
-impl Log {
+impl<F: Arithmetic> Log<F> {
     /// Chooses and records the step that meets the condition in one lane of a column, if any misses it.
     #[inline(never)]
-    fn decide(&mut self, gf: &Gf, column: &[Row], lane: usize, x: u8) {
+    fn decide(&mut self, column: &[F::Block], lane: usize, x: F::Element) {
+        let gf = self.gf;
         let mut pivot = 0;
         let mut most_slack = 0;
-        let lane = lane % LANES;
+        let lane = lane % lanes::<F>();
         for (j, (cell, &slack)) in column.iter().zip(&self.slack).enumerate() {
-            let slack = if cell.0[lane] == 0 { 0 } else { slack };
+            let slack = if cell.lanes()[lane].is_zero() { 0 } else { slack };
             pivot = core::hint::select_unpredictable(slack > most_slack, j, pivot);
             most_slack = most_slack.max(slack);
         }
@@ -156,33 +145,30 @@ impl Log {
         if most_slack == 0 {
             return;
         }
-        let inverse = gf.inv(column[pivot].0[lane]);
+        let canceller = gf.canceller(column[pivot].lanes()[lane]);
         let multiples = &mut self.multiples[self.pivots.len() * column.len()..][..column.len()];
         for (multiple, cell) in multiples.iter_mut().zip(column) {
-            *multiple = gf.mul(cell.0[lane], inverse);
+            *multiple = gf.mul(cell.lanes()[lane], canceller);
         }
-        multiples[pivot] = x;
+        multiples[pivot] = gf.neg(x);
         self.slack[pivot] -= 1;
         self.pivots.push(pivot);
     }
 
     /// Brings fresh discrepancies up to date, and then meets their conditions.
     #[inline(always)]
-    fn extend<S: Simd, P: Products<S>>(
+    fn extend(
         &mut self,
-        (s, p): (S, P),
-        gf: &'static Gf,
-        xs: &[Row],
-        Discrepancies { columns, cells }: &mut Discrepancies,
+        v: impl Vectors<F>,
+        xs: &[F::Element],
+        Discrepancies { columns, cells }: &mut Discrepancies<F>,
     ) {
-        let scalings = s.scalings(gf);
         let height = self.slack.len();
-        let mut prepared = vec![(Zeroable::zeroed(), false); columns.len()];
-        for ((stored, is_lowest), column) in prepared.iter_mut().zip(&*columns) {
-            p.factor(s.load(&xs[column.points.start / LANES])).store(stored);
-            *is_lowest = column.order_in_x == 0;
+        let mut prepared = Vec::with_capacity(columns.len());
+        for column in &*columns {
+            prepared.push((v.factors(v.load_partial(&xs[column.points.start..])), column.order_in_x == 0));
         }
-        let mut maps = vec![scalings[0]; height];
+        let mut multipliers = vec![v.multiplier(xs[0]); height];
         let mut done = 0;
         for (first, column) in columns.iter().enumerate() {
             let prepared = &prepared[first..];
@@ -190,14 +176,16 @@ impl Log {
             let mut points = column.points.clone();
             loop {
                 if let Some(&pivot) = self.pivots.get(done) {
-                    for (map, &multiple) in maps.iter_mut().zip(&self.multiples[done * height..][..height]) {
-                        *map = scalings[usize::from(multiple)];
+                    for (multiplier, &multiple) in
+                        multipliers.iter_mut().zip(&self.multiples[done * height..][..height])
+                    {
+                        *multiplier = v.multiplier(multiple);
                     }
-                    update((s, p), prepared, cells, pivot, &maps);
+                    update(v, prepared, cells, pivot, &multipliers);
                     done += 1;
                 } else {
                     let Some(point) = points.next() else { break };
-                    self.decide(gf, &cells[..height], point, rows_as_bytes(xs)[point]);
+                    self.decide(&cells[..height], point, xs[point]);
                 }
             }
         }
@@ -206,54 +194,52 @@ impl Log {
     /// The least polynomial is a combination of the basis as it stood after any step. Undoing a
     /// step changes only the pivot's share in it; after undoing all, the shares are the cofactors.
     #[inline(always)]
-    fn unwind<S: Simd>(&mut self, s: S, gf: &'static Gf, most_slack: usize) -> Bivariate {
-        let scalings = s.scalings(gf);
+    fn unwind(&mut self, v: impl Vectors<F>, most_slack: usize) -> Bivariate<F::Element> {
+        let lanes = lanes::<F>();
         let height = self.slack.len();
         let least = (0..height).max_by_key(|&j| self.slack[j]).unwrap_or(0);
         let last_slack = self.slack[least];
         // A vector of zeros before each share lets an unaligned load multiply it by x.
-        let stride = LANES + most_slack.next_multiple_of(LANES);
-        let mut shares = vec![Row::ZERO; height * stride / LANES];
-        let bytes = rows_as_bytes_mut(&mut shares);
-        bytes[least * stride + LANES] = 1;
+        let stride = lanes + most_slack.next_multiple_of(lanes);
+        let mut blocks = F::Block::zeros(height * stride);
+        let shares = F::Block::flatten_mut(&mut blocks);
+        shares[least * stride + lanes] = self.gf.one();
         for (&pivot, multiples) in self.pivots.iter().zip(self.multiples.chunks_exact(height)).rev() {
             self.slack[pivot] += 1;
             let terms = (self.slack[pivot] + 1).saturating_sub(last_slack);
-            for block in (1..=terms.div_ceil(LANES)).rev() {
-                let at = pivot * stride + block * LANES;
-                let mut sum = s.load_at(bytes, at - 1);
+            for block in (1..=terms.div_ceil(lanes)).rev() {
+                let at = pivot * stride + block * lanes;
+                let mut sum = v.load_from(&shares[at - 1..]);
                 for (j, &multiple) in multiples.iter().enumerate() {
-                    sum = sum
-                        + s.map(
-                            s.load_at(bytes, j * stride + block * LANES),
-                            &scalings[usize::from(multiple)],
-                        );
+                    let share = v.load_from(&shares[j * stride + block * lanes..][..lanes]);
+                    sum = v.add_scaled(sum, share, &v.multiplier(multiple));
                 }
-                sum.store(&mut bytes[at..].as_chunks_mut().0[0]);
+                v.store_to(sum, &mut shares[at..]);
             }
         }
-        bytes.chunks(stride).map(|share| Poly::new(share[LANES..].to_vec())).collect()
+        shares.chunks(stride).map(|share| Poly::new(share[lanes..].to_vec())).collect()
     }
 }
 
-pub fn solve(presolved: &Presolved<'_>) -> Bivariate {
+pub fn solve<F: Arithmetic>(presolved: &Presolved<'_, F>) -> Bivariate<F::Element> {
     let ring = presolved.ring;
     let points = &presolved.problem.points;
     let conditions = presolved.problem.conditions();
-    let basis = Basis::new(presolved);
-    let xs = spread(points, |point| point.x);
+    let xs = presolved.problem.xs();
+    let basis = Basis::new(presolved, &xs);
     let counts: Vec<usize> = (0..points[0].multiplicity)
         .map(|order| points.partition_point(|point| point.multiplicity > order))
         .collect();
     let mut log = Log {
+        gf: ring.gf,
         pivots: Vec::with_capacity(conditions),
-        multiples: vec![0; conditions * presolved.slack.len()],
+        multiples: vec![F::Element::default(); conditions * presolved.slack.len()],
         slack: presolved.slack.clone(),
     };
 
     for order_in_y in 0..counts.len() {
         let mut discrepancies = basis.discrepancies(ring, order_in_y, &counts[order_in_y..]);
-        dispatch_products!(ring.kernel, ring.gf, |s, p| log.extend((s, p), ring.gf, &xs, &mut discrepancies));
+        with_vectors!(F, ring, |v| log.extend(v, &xs, &mut discrepancies));
     }
-    dispatch!(ring.kernel, |s| log.unwind(s, ring.gf, presolved.most_slack()))
+    with_vectors!(F, ring, |v| log.unwind(v, presolved.most_slack()))
 }

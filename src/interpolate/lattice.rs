@@ -12,7 +12,7 @@ use super::key_equations::KeyEquations;
 use super::module::Order;
 use super::presolve::Presolved;
 use super::problem::Bivariate;
-use crate::poly::{Poly, Ring, binomial_is_odd};
+use crate::poly::{Arithmetic, Element, Poly, PolyOver, Ring};
 
 /// Up to this many degrees, single steps are cheaper than a matrix product.
 const DIRECT_DROP: usize = 48;
@@ -21,14 +21,16 @@ const DIRECT_DROP: usize = 48;
 ///
 /// Row i < m is G^(m-i)·(Y - R)^i. Row i >= m is Y^i, less its expansion in the powers of Y - R
 /// below m. Reducing that expansion modulo the rows before keeps the degrees from growing with i.
-fn known_basis(presolved: &Presolved<'_>) -> Vec<Bivariate> {
+fn known_basis<F: Arithmetic>(presolved: &Presolved<'_, F>) -> Vec<Bivariate<F::Element>> {
     let ring = presolved.ring;
     let key = KeyEquations::new(presolved);
     let factors = &presolved.factors;
-    let add_power = |row: &mut Bivariate, exponent: usize, multiple: &Poly| {
+    let add_power = |row: &mut Bivariate<F::Element>, exponent: usize, multiple: &[F::Element]| {
         let multiple = ring.product(multiple, &factors[exponent]);
-        for j in (0..=exponent).filter(|&j| binomial_is_odd(exponent, j)) {
-            row[j].add_product(ring, &multiple, &key.received_powers[exponent - j]);
+        for j in (0..=exponent).filter(|&j| !key.binomials[j][exponent].is_zero()) {
+            let binomial = key.binomials[j][exponent];
+            let signed = if (exponent - j) % 2 == 1 { ring.gf.neg(binomial) } else { binomial };
+            row[j].add_scaled(ring, &ring.product(&multiple, &key.received_powers[exponent - j]), signed, 0);
         }
     };
     let row = |i: usize| {
@@ -38,8 +40,8 @@ fn known_basis(presolved: &Presolved<'_>) -> Vec<Bivariate> {
         } else {
             row[i] = factors[i].clone();
             for lower in 0..key.multiplicity {
-                let (factor, _) = ring.divide(&factors[i], &factors[lower]);
-                add_power(&mut row, lower, &key.residue(lower, &factor, i));
+                let factor = ring.quotient(&factors[i], &factors[lower]);
+                add_power(&mut row, lower, &ring.negated(&key.residue(lower, &factor, i)));
             }
         }
         row
@@ -47,24 +49,29 @@ fn known_basis(presolved: &Presolved<'_>) -> Vec<Bivariate> {
     (0..factors.len()).map(row).collect()
 }
 
-/// A row without its `floor` lowest bytes, a whole number of degrees.
-#[derive(Clone)]
-struct Top {
+/// A row without its `floor` lowest elements, a whole number of degrees.
+struct Top<E> {
     floor: usize,
-    terms: Poly,
+    terms: Poly<E>,
 }
 
-impl Top {
-    fn whole(terms: Poly) -> Self {
-        Self { floor: 0, terms }
-    }
-
+impl<E: Element> Top<E> {
     fn end(&self) -> usize {
         self.floor + self.terms.len()
     }
 
+    fn leading(&self) -> E {
+        self.terms[self.terms.len() - 1]
+    }
+
     /// `self += factor·x^(shift / stride)·other`, as far as this row is kept.
-    fn add_scaled(&mut self, ring: Ring, other: &Self, factor: u8, shift: usize) {
+    fn add_scaled(
+        &mut self,
+        ring: Ring<impl Arithmetic<Element = E>>,
+        other: &Self,
+        factor: E,
+        shift: usize,
+    ) {
         let start = other.floor + shift;
         if let Some(kept) = other.terms.get(self.floor.saturating_sub(start)..) {
             self.terms.add_scaled(ring, kept, factor, start.saturating_sub(self.floor));
@@ -72,35 +79,48 @@ impl Top {
     }
 }
 
-struct Reducer {
-    ring: Ring,
+struct Reducer<F> {
+    ring: Ring<F>,
     stride: usize,
 }
 
 /// A matrix of polynomials, one interleaved row for each row of the basis.
-struct Steps {
-    matrix: Vec<Top>,
+///
+/// Column j is raised by the degree that row j of the basis had. Then all terms of a row of the matrix lie
+/// near the degree of its own row of the basis, and it is short, however far apart the degrees are.
+struct Steps<E> {
+    matrix: Vec<Top<E>>,
+    /// The elements by which each column is raised.
+    raised: Vec<usize>,
     is_reduced: bool,
 }
 
-impl Reducer {
+impl<F: Arithmetic> Reducer<F> {
     /// A row that has sunk below what is kept of it counts as just below its floor.
-    fn degree_sum(&self, rows: &[Top]) -> usize {
+    fn degree_sum(&self, rows: &[Top<F::Element>]) -> usize {
         rows.iter().map(|row| row.end().div_ceil(self.stride)).sum()
     }
 
-    /// The matrix times the rows. Each keeps its floor.
-    fn apply(&self, matrix: &[Top], rows: &[Top]) -> Vec<Top> {
+    /// The matrix times the rows, from the `floors` of some rows up.
+    fn apply(
+        &self,
+        steps: &Steps<F::Element>,
+        rows: &[Top<F::Element>],
+        floors: &[Top<F::Element>],
+    ) -> Vec<Top<F::Element>> {
         // The differences of the floors become powers of x in the matrix. All are raised by as much as
         // the lowest needs, and the terms that only reach below a floor are left out.
         let stride = self.stride;
         let terms = |i: usize| {
-            let nonzero = matrix[i].terms.iter().enumerate().filter(|entry| *entry.1 != 0);
-            nonzero.filter_map(move |(index, &factor)| {
-                let source = &rows[index % stride];
-                let place = (index + source.floor) as isize - rows[i].floor as isize;
-                (place + source.terms.len() as isize > 0).then_some((place, factor))
-            })
+            let row = &steps.matrix[i];
+            let columns = rows.iter().zip(&steps.raised).cycle();
+            row.terms.iter().enumerate().zip(columns).filter_map(
+                move |((index, &factor), (source, raised))| {
+                    let place =
+                        (row.floor + index + source.floor) as isize - (raised + floors[i].floor) as isize;
+                    (!factor.is_zero() && place + source.terms.len() as isize > 0).then_some((place, factor))
+                },
+            )
         };
         let lowest = (0..stride).flat_map(terms).map(|term| term.0).fold(0, isize::min);
         let raise = lowest.unsigned_abs().next_multiple_of(stride);
@@ -108,27 +128,27 @@ impl Reducer {
             let mut entries = Vec::new();
             for (place, factor) in terms(i) {
                 let index = raise.wrapping_add_signed(place);
-                entries.resize(entries.len().max(index + 1), 0);
+                entries.resize(entries.len().max(index + 1), F::Element::default());
                 entries[index] = factor;
             }
             entries
         };
         let kept = Vec::from_iter(rows.iter().map(|row| &row.terms));
         let product = self.ring.matrix_product(&Vec::from_iter((0..stride).map(raised)), &kept, stride);
-        let cut = |(sum, row): (Vec<u8>, &Top)| Top {
+        let cut = |(sum, row): (Vec<F::Element>, &Top<F::Element>)| Top {
             floor: row.floor,
-            terms: Poly::new(sum.get(raise..).unwrap_or_default().to_vec()),
+            terms: Poly::new(sum).above(raise),
         };
-        product.into_iter().zip(rows).map(cut).collect()
+        product.into_iter().zip(floors).map(cut).collect()
     }
 
     /// The steps that lower the sum of the degrees by `drop`, or else reduce the rows fully.
-    fn reduce(&self, rows: &[Top], drop: usize) -> Steps {
-        let truncate = |row: &Top| {
+    fn reduce(&self, rows: &[Top<F::Element>], drop: usize) -> Steps<F::Element> {
+        let truncate = |row: &Top<F::Element>| {
             let cut = row.terms.len().div_ceil(self.stride).saturating_sub(drop) * self.stride;
-            Top { floor: row.floor + cut, terms: Poly::new(row.terms[cut..].to_vec()) }
+            Top { floor: row.floor + cut, terms: row.terms.above(cut) }
         };
-        let rows: Vec<Top> = rows.iter().map(truncate).collect();
+        let rows = Vec::from_iter(rows.iter().map(truncate));
         if drop <= DIRECT_DROP {
             return self.mulders_storjohann(rows, drop);
         }
@@ -136,18 +156,25 @@ impl Reducer {
         if first.is_reduced {
             return first;
         }
-        let halfway = self.apply(&first.matrix, &rows);
+        let halfway = self.apply(&first, &rows, &rows);
         let dropped = self.degree_sum(&rows) - self.degree_sum(&halfway);
         if dropped >= drop {
             return first;
         }
         let second = self.reduce(&halfway, drop - dropped);
-        Steps { matrix: self.apply(&second.matrix, &first.matrix), is_reduced: second.is_reduced }
+        Steps { matrix: self.apply(&second, &first.matrix, &rows), is_reduced: second.is_reduced, ..first }
     }
 
-    fn mulders_storjohann(&self, mut rows: Vec<Top>, drop: usize) -> Steps {
-        let mut matrix: Vec<Top> = (0..self.stride).map(|j| Top::whole(Poly::one().shifted(j))).collect();
+    fn mulders_storjohann(&self, mut rows: Vec<Top<F::Element>>, drop: usize) -> Steps<F::Element> {
+        let gf = self.ring.gf;
+        let raised = Vec::from_iter(rows.iter().map(|row| (row.end() - 1) / self.stride * self.stride));
+        let identity = |(j, row): (usize, &Top<F::Element>)| Top {
+            floor: row.floor,
+            terms: self.ring.monomial(raised[j] + j - row.floor),
+        };
+        let mut matrix = Vec::from_iter(rows.iter().enumerate().map(identity));
         let mut leading_with = vec![None; self.stride];
+        let mut cancellers = vec![None; self.stride];
         let mut dropped = 0;
         for mut high in 0..self.stride {
             loop {
@@ -161,28 +188,30 @@ impl Reducer {
                 let [row, pivot] = rows.get_disjoint_mut([high, *low]).expect("two rows");
                 let end = row.end();
                 let shift = row.end() - pivot.end();
-                let factor =
-                    self.ring.gf.div(row.terms[row.terms.len() - 1], pivot.terms[pivot.terms.len() - 1]);
+                let canceller = *cancellers[*low].get_or_insert_with(|| gf.canceller(pivot.leading()));
+                let factor = gf.mul(row.leading(), canceller);
                 row.add_scaled(self.ring, pivot, factor, shift);
+                cancellers[high] = None;
                 dropped += end.div_ceil(self.stride) - row.end().div_ceil(self.stride);
                 let [entries, pivot_entries] = matrix.get_disjoint_mut([high, *low]).expect("two rows");
                 entries.add_scaled(self.ring, pivot_entries, factor, shift);
                 if dropped >= drop {
-                    return Steps { matrix, is_reduced: false };
+                    return Steps { matrix, raised, is_reduced: false };
                 }
             }
         }
-        Steps { matrix, is_reduced: true }
+        Steps { matrix, raised, is_reduced: true }
     }
 }
 
-pub fn solve(presolved: &Presolved<'_>) -> Bivariate {
+pub fn solve<F: Arithmetic>(presolved: &Presolved<'_, F>) -> Bivariate<F::Element> {
     let order = Order::new(presolved.problem, presolved.problem.list_size);
     let reducer = Reducer { ring: presolved.ring, stride: order.stride };
-    let basis: Vec<Top> = known_basis(presolved).iter().map(|row| Top::whole(order.flatten(row))).collect();
+    let whole = |row: Vec<PolyOver<F>>| Top { floor: 0, terms: order.flatten(&row) };
+    let basis = Vec::from_iter(known_basis(presolved).into_iter().map(whole));
     // No row of a basis can vanish, so this drop is never reached.
     let steps = reducer.reduce(&basis, reducer.degree_sum(&basis));
-    let reduced = reducer.apply(&steps.matrix, &basis);
+    let reduced = reducer.apply(&steps, &basis, &basis);
     let least = reduced.iter().min_by_key(|row| row.end()).expect("the basis has rows");
     presolved.remove_factors(order.unflatten(&least.terms))
 }

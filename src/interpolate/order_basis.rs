@@ -16,7 +16,7 @@ use super::key_equations::KeyEquations;
 use super::module::deinterleave;
 use super::presolve::Presolved;
 use super::problem::Bivariate;
-use crate::poly::Poly;
+use crate::poly::{Arithmetic, Poly, PolyOver};
 
 /// A window has up to this many times N conditions. Shorter ones add more unknowns than they save.
 const WINDOW_RATIO: usize = 4;
@@ -28,7 +28,7 @@ struct Window {
     len: usize,
 }
 
-fn windows(key: &KeyEquations, longest: usize) -> Vec<Window> {
+fn windows(key: &KeyEquations<impl Arithmetic>, longest: usize) -> Vec<Window> {
     let cut = |equation: usize| {
         let terms = key.modulus(equation).len() - 1;
         let len = terms.div_ceil(terms.div_ceil(WINDOW_RATIO * longest));
@@ -37,7 +37,7 @@ fn windows(key: &KeyEquations, longest: usize) -> Vec<Window> {
     (0..key.multiplicity).flat_map(cut).collect()
 }
 
-pub fn solve(presolved: &Presolved<'_>) -> Bivariate {
+pub fn solve<F: Arithmetic>(presolved: &Presolved<'_, F>) -> Bivariate<F::Element> {
     let key = KeyEquations::new(presolved);
     let longest = presolved.most_slack();
     let windows = windows(&key, longest);
@@ -45,7 +45,7 @@ pub fn solve(presolved: &Presolved<'_>) -> Bivariate {
     let len = orders.iter().copied().max().unwrap_or(0) * windows.len();
 
     let series_of = |(j, &slack): (usize, &usize)| {
-        let mut series = vec![0; len];
+        let mut series = vec![F::Element::default(); len];
         let delay = longest - slack;
         let syndromes = key.syndromes(&presolved.factors[j], j, key.modulus(0).len() + slack);
         for (column, (window, &order)) in windows.iter().zip(&orders).enumerate() {
@@ -56,12 +56,12 @@ pub fn solve(presolved: &Presolved<'_>) -> Bivariate {
         }
         series
     };
-    let right_hand_sides = (0..windows.len()).map(|column| Poly::one().shifted(column).to_vec());
+    let right_hand_sides = (0..windows.len()).map(|column| presolved.ring.monomial(column).to_vec());
     let series = Vec::from_iter(presolved.slack.iter().enumerate().map(series_of).chain(right_hand_sides));
     let slack = [&presolved.slack[..], &vec![longest - 1; windows.len()]].concat();
 
     let least = Approximation { ring: presolved.ring, orders: &orders }.least(&series, &slack);
-    let mirror = |(mirrored, slack): (&Poly, &usize)| {
+    let mirror = |(mirrored, slack): (&PolyOver<F>, &usize)| {
         Poly::new(
             (0..(slack + 1).saturating_sub(least.slack[0])).rev().map(|i| mirrored.coefficient(i)).collect(),
         )

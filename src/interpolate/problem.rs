@@ -3,23 +3,23 @@
 use alloc::vec::Vec;
 
 use crate::code::Samples;
-use crate::poly::Poly;
+use crate::poly::{Element, Poly};
 
 /// The coefficients of Y^0, Y^1, and so on.
-pub type Bivariate = Vec<Poly>;
+pub type Bivariate<E = u8> = Vec<Poly<E>>;
 
 /// Q(x + this x, Y + this y) has no term of total degree below the multiplicity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Point {
-    pub x: u8,
-    pub y: u8,
+pub struct Point<E = u8> {
+    pub x: E,
+    pub y: E,
     pub multiplicity: usize,
 }
 
 /// A point at Y = ∞: Q with its powers of Y reversed has this multiplicity at (x, 0).
 #[derive(Clone, Copy, Debug)]
-pub struct Pole {
-    pub x: u8,
+pub struct Pole<E = u8> {
+    pub x: E,
     pub multiplicity: usize,
 }
 
@@ -33,9 +33,9 @@ pub struct Pole {
 /// through the points, so they need distinct x, one multiplicity m <= `list_size` for all points,
 /// and multiplicity m or `list_size - m` for each pole. Every hard-decision problem is like that.
 #[derive(Clone, Debug)]
-pub struct Problem {
-    pub points: Vec<Point>,
-    pub poles: Vec<Pole>,
+pub struct Problem<E = u8> {
+    pub points: Vec<Point<E>>,
+    pub poles: Vec<Pole<E>>,
     pub list_size: usize,
     pub bound: isize,
     pub weight: isize,
@@ -46,11 +46,11 @@ pub fn conditions(multiplicity: usize) -> usize {
     multiplicity * (multiplicity + 1) / 2
 }
 
-impl Problem {
+impl<E: Element> Problem<E> {
     /// The problem of Guruswami and Sudan: Y - f divides Q for every f within `radius` of the
     /// samples, since Q(x, f(x)) has more roots than its degree. Multiplicity 1 makes it Sudan's,
     /// and list size 1 as well makes it that of Welch and Berlekamp.
-    pub fn fitting(samples: &Samples, radius: usize, multiplicity: usize, list_size: usize) -> Self {
+    pub fn fitting(samples: &Samples<E>, radius: usize, multiplicity: usize, list_size: usize) -> Self {
         Self {
             points: samples.xs.iter().zip(&samples.ys).map(|(&x, &y)| Point { x, y, multiplicity }).collect(),
             poles: Vec::new(),
@@ -63,6 +63,10 @@ impl Problem {
     /// The number of terms that the coefficient of Y^j may have.
     pub fn terms(&self, j: usize) -> isize {
         self.bound - j as isize * self.weight
+    }
+
+    pub fn xs(&self) -> Vec<E> {
+        self.points.iter().map(|point| point.x).collect()
     }
 
     /// The conditions that a solver has to meet: those of the poles are met in advance.

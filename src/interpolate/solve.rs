@@ -1,24 +1,23 @@
 //! Runs the solver that was chosen.
 
-use alloc::vec;
-
 use super::presolve::{Presolved, multiply_each};
 use super::problem::{Bivariate, Problem};
 use super::solver::Solver;
-use super::{binary, hankel, koetter, lattice, linear, order_basis};
-use crate::poly::{Poly, Ring};
+use super::{binary, hankel, koetter, lattice, linear, order_basis, structured};
+use crate::poly::{Arithmetic, Element, Poly, Ring};
 
-impl Problem {
+impl<E: Element> Problem<E> {
     /// The polynomial Q.
-    pub fn solve(&self, ring: Ring, solver: Solver) -> Bivariate {
-        let presolved = self.presolve(ring);
+    pub fn solve(&self, ring: Ring<impl Arithmetic<Element = E>>, solver: Solver) -> Bivariate<E> {
+        let presolved = Presolved::new(ring, self);
         multiply_each(ring, &cofactors(solver, &presolved), presolved.factors.iter())
     }
 }
 
-pub fn cofactors(solver: Solver, presolved: &Presolved<'_>) -> Bivariate {
+pub fn cofactors<F: Arithmetic>(solver: Solver, presolved: &Presolved<'_, F>) -> Bivariate<F::Element> {
     if presolved.problem.points.is_empty() {
-        return presolved.slack.iter().map(|&slack| Poly::new(vec![u8::from(slack > 0)])).collect();
+        let cofactor = |&slack: &usize| if slack > 0 { presolved.ring.monomial(0) } else { Poly::ZERO };
+        return presolved.slack.iter().map(cofactor).collect();
     }
     match solver {
         Solver::Linear => linear::solve(presolved),
@@ -27,5 +26,6 @@ pub fn cofactors(solver: Solver, presolved: &Presolved<'_>) -> Bivariate {
         Solver::OrderBasis => order_basis::solve(presolved),
         Solver::Hankel => hankel::solve(presolved),
         Solver::Binary => binary::solve(presolved),
+        Solver::Structured => structured::solve(presolved),
     }
 }

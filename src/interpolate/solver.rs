@@ -18,6 +18,8 @@ pub enum Solver {
     Hankel,
     /// Trifonov's binary interpolation, which doubles the multiplicity by multiplying modules.
     Binary,
+    /// The key equations as a mosaic-Hankel system, by the divide and conquer of Morf, Bitmead and Anderson.
+    Structured,
 }
 
 named!(Solver, "solver", {
@@ -27,4 +29,5 @@ named!(Solver, "solver", {
     OrderBasis => "order-basis",
     Hankel => "hankel",
     Binary => "binary",
+    Structured => "structured",
 });

@@ -88,7 +88,8 @@ fn every_solver_meets_points_poles_and_bounds() {
 fn assert_reencoding_solves(ring: Ring, mut problem: Problem, solvers: &[Solver]) {
     tighten(&mut problem);
     let dimension = problem.weight as usize + 1;
-    let translation = Translation::new(ring, problem, dimension);
+    let chosen = problem.lone_points(dimension);
+    let translation = Translation::through(ring, problem, &chosen);
     let translated = translation.problem.clone();
     let reencoded = Reencoded::new(ring, translation);
     for &solver in solvers {

@@ -134,6 +134,14 @@ impl System {
                 series * cost(2) + count * (rows + orders) * (length * cost(3) + cost(50)),
                 count * count * cost(5),
             ),
+            Solver::Structured => {
+                let rank = rows + orders + cost(2);
+                (
+                    series * cost(2)
+                        + rank * rank * (halving(length, 16) * cost(12 * LANES) + count * cost(150)),
+                    count * rank * rank * cost(8),
+                )
+            }
             Solver::Binary => {
                 // The last product of modules costs more than all those before it.
                 let row = length + share(rows * factors, 2 * LANES);

@@ -18,7 +18,13 @@ pub struct Fit {
 
 impl Fit {
     pub fn error_sets(self, instance: &Instance, radius: usize) -> Vec<Set> {
-        let method = if self.is_rational { wu::error_sets } else { guruswami_sudan::error_sets };
-        method(instance, radius, self.parameters, self.solver)
+        let Instance { ring, ref samples, .. } = *instance;
+        if self.is_rational {
+            let locators =
+                wu::locators(ring, &samples.xs, &instance.key_basis(), radius, self.parameters, self.solver);
+            return locators.iter().filter_map(|locator| instance.errors_of(locator)).collect();
+        }
+        let messages = guruswami_sudan::messages(ring, samples, radius, self.parameters, self.solver);
+        messages.iter().map(|message| samples.disagreements(&ring.evaluate(message))).collect()
     }
 }

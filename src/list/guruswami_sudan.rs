@@ -2,23 +2,25 @@
 
 use alloc::vec::Vec;
 
-use super::instance::Instance;
 use super::parameters::Parameters;
 use super::roots::series_roots;
-use crate::code::Set;
+use crate::code::Samples;
 use crate::interpolate::{Problem, Reencoded, Solver, Translation};
-use crate::poly::Poly;
+use crate::poly::{Arithmetic, PolyOver, Ring};
 
-pub fn error_sets(instance: &Instance, radius: usize, parameters: Parameters, solver: Solver) -> Vec<Set> {
-    let Instance { ring, ref samples, .. } = *instance;
+/// Every polynomial within the radius of the samples, and perhaps a few others.
+pub fn messages<F: Arithmetic>(
+    ring: Ring<F>,
+    samples: &Samples<F::Element>,
+    radius: usize,
+    parameters: Parameters,
+    solver: Solver,
+) -> Vec<PolyOver<F>> {
     let problem = Problem::fitting(samples, radius, parameters.multiplicity, parameters.list_size);
     let reencoded = Reencoded::new(ring, Translation::new(ring, problem, samples.dimension));
-    let errors = |mut message: Poly| {
-        message.add_scaled(ring, &reencoded.shift, 1, 0);
-        samples.disagreements(&ring.evaluate(&message))
-    };
-    series_roots(ring, &reencoded.solve(ring, solver), samples.dimension, |_| true)
-        .into_iter()
-        .map(errors)
-        .collect()
+    let mut roots = series_roots(ring, &reencoded.solve(ring, solver), samples.dimension, |_| true);
+    for root in &mut roots {
+        root.add(ring, &reencoded.shift);
+    }
+    roots
 }

@@ -9,6 +9,7 @@ mod decoder;
 mod fit;
 mod guruswami_sudan;
 mod instance;
+mod key_basis;
 mod level;
 mod nearest;
 mod parameters;

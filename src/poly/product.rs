@@ -1,184 +1,156 @@
-//! Products of polynomial matrices by Karatsuba's method. A polynomial is a matrix of one entry.
+//! Products of matrices of polynomials, whose rows are [interleaved](super::interleaved).
 //!
-//! A row of a matrix is its entries interleaved: with c columns, the coefficient of x^d in column j
-//! is byte d·c + j. So cutting by degree cuts each row in two, and the schoolbook product at the
-//! bottom is a sum of constants times long rows. The additive FFT is no alternative: these fields
-//! have at most 256 points, and the products that take time have higher degrees.
+//! A long product is made by a transform: the field's own cyclic one, or in characteristic 2 the
+//! [additive FFT](super::additive). A product that is too short for those, or too long, is cut up by
+//! Karatsuba's method, down to [schoolbook](super::schoolbook) products.
 
 use alloc::vec;
 use alloc::vec::Vec;
+use core::ops::Range;
 
+use super::additive::Cuts;
+use super::arithmetic::Arithmetic;
+use super::interleaved::{Matrix, cut};
 use super::ring::Ring;
-use crate::field::{Gf, LANES};
-use crate::simd::{Registers, Simd, Vector, dispatch, unroll};
 
-/// Halving pays while the rows of the right factor are this long: a product overhangs by a vector.
-const LONG_RIGHT: usize = 12 * LANES;
-/// And those of the left one, or the sums cost more than the product that they save.
-const LONG_LEFT: usize = 160;
-/// Rows of the left factor that share each load of the right one.
-const BAND: usize = 4;
+pub type Rows<F> = Vec<Vec<<F as Arithmetic>::Element>>;
 
-/// The rows of a matrix. They may differ in length.
-struct Rows<'a> {
-    rows: Vec<&'a [u8]>,
-    columns: usize,
+fn product_terms<E>(left: &Matrix<'_, E>, right: &Matrix<'_, E>) -> usize {
+    (left.terms() + right.terms()).saturating_sub(1)
 }
 
-impl<'a> Rows<'a> {
-    fn new(rows: &'a [impl AsRef<[u8]>], columns: usize) -> Self {
-        Self { rows: rows.iter().map(AsRef::as_ref).collect(), columns }
-    }
-
-    /// The most terms that an entry has.
-    fn terms(&self) -> usize {
-        self.rows.iter().map(|row| row.len()).max().unwrap_or(0).div_ceil(self.columns)
-    }
-
-    /// The lowest so many terms, and the others.
-    fn split(&self, terms: usize) -> [Self; 2] {
-        let (low, high) =
-            self.rows.iter().map(|row| row.split_at(row.len().min(terms * self.columns))).unzip();
-        [low, high].map(|rows| Self { rows, columns: self.columns })
-    }
-}
-
-fn add(target: &mut [u8], source: &[u8]) {
-    for (sum, term) in target[..source.len()].iter_mut().zip(source) {
-        *sum ^= term;
-    }
-}
-
-fn sum(low: &Rows<'_>, high: &Rows<'_>) -> Vec<Vec<u8>> {
-    let mut sums = Vec::from_iter(low.rows.iter().map(|row| row.to_vec()));
-    for (sum, row) in sums.iter_mut().zip(&high.rows) {
-        add(sum, row);
-    }
-    sums
-}
-
-/// One power of x in one column of a band of the left factor.
-struct Term {
-    /// The bytes by which it moves a row of the right factor up.
-    shift: usize,
-    /// Where that row starts, between its zeros.
-    start: usize,
-    coefficients: [u8; BAND],
-}
-
-impl Ring {
+impl<F: Arithmetic> Ring<F> {
     /// The rows of `left·right`, with as many `columns` as `right` has. They may end in zeros.
     pub fn matrix_product(
         self,
-        left: &[impl AsRef<[u8]>],
-        right: &[impl AsRef<[u8]>],
+        left: &[impl AsRef<[F::Element]>],
+        right: &[impl AsRef<[F::Element]>],
         columns: usize,
-    ) -> Vec<Vec<u8>> {
-        self.multiply(&Rows::new(left, right.len()), &Rows::new(right, columns))
+    ) -> Rows<F> {
+        self.multiply(&Matrix::new(left, right.len()), &Matrix::new(right, columns))
     }
 
-    fn multiply(self, left: &Rows<'_>, right: &Rows<'_>) -> Vec<Vec<u8>> {
-        let len = (left.terms() + right.terms()).saturating_sub(1) * right.columns;
-        let mut product = vec![vec![0; len]; left.rows.len()];
-        self.accumulate(&mut product, 0, left, right);
-        product
+    /// Exactly these `terms` of that product, moved down to the constant one.
+    pub fn partial_product(
+        self,
+        left: &[impl AsRef<[F::Element]>],
+        right: &[impl AsRef<[F::Element]>],
+        columns: usize,
+        terms: Range<usize>,
+    ) -> Rows<F> {
+        self.multiply_partly(&Matrix::new(left, right.len()), &Matrix::new(right, columns), terms)
     }
 
-    /// `sums += x^exponent·left·right`.
-    fn accumulate(self, sums: &mut [Vec<u8>], exponent: usize, left: &Rows<'_>, right: &Rows<'_>) {
-        let a = left.terms();
-        let b = right.terms();
-        let shorter = a.min(b);
-        if shorter < 2 || shorter * left.columns < LONG_LEFT || shorter * right.columns < LONG_RIGHT {
-            return self.schoolbook(sums, exponent * right.columns, left, right);
+    fn multiply_partly(
+        self,
+        left: &Matrix<'_, F::Element>,
+        right: &Matrix<'_, F::Element>,
+        mut terms: Range<usize>,
+    ) -> Rows<F> {
+        let mut reaching = |factor: &Matrix<'_, F::Element>| {
+            let kept = (terms.start + 1).saturating_sub(factor.terms().max(1))..terms.end;
+            terms = terms.start - kept.start..terms.end - kept.start;
+            kept
+        };
+        let right = right.cut(reaching(left));
+        let left = left.cut(reaching(&right));
+        let mut rows = self.by_cyclic_product(&left, &right, terms.clone()).unwrap_or_else(|| {
+            let whole = self.multiply(&left, &right);
+            whole.iter().map(|row| cut(row, right.columns, terms.clone()).to_vec()).collect()
+        });
+        for row in &mut rows {
+            row.resize(terms.len() * right.columns, F::Element::default());
         }
-        let half = a.max(b).div_ceil(2);
+        rows
+    }
+
+    /// Some terms of the product, from a cyclic one. Only unwanted terms may wrap around, except for
+    /// a few at the top, which are cheaper to find apart than a transform of twice the length.
+    fn by_cyclic_product(
+        self,
+        left: &Matrix<'_, F::Element>,
+        right: &Matrix<'_, F::Element>,
+        terms: Range<usize>,
+    ) -> Option<Rows<F>> {
+        if !F::HAS_LONG_POLYNOMIALS {
+            return None;
+        }
+        let columns = right.columns;
+        let total = product_terms(left, right);
+        let terms = terms.start.min(total)..terms.end.min(total);
+        // The terms that do not fit in a length, or else wrap onto wanted ones.
+        let top = |len: usize| total.min(if terms.end > len { len } else { len + terms.start })..total;
+        let mut len = left.terms().max(right.terms()).next_power_of_two();
+        while 4 * top(len).len() > len {
+            len *= 2;
+        }
+        let mut rows = self.gf.cyclic_product(self.kernel, left, right, len)?;
+        let top = top(len);
+        if !top.is_empty() {
+            for (row, wrapped) in rows.iter_mut().zip(self.multiply_partly(left, right, top.clone())) {
+                self.subtract_row(&mut row[(top.start - len) * columns..], &wrapped);
+                row.extend(wrapped);
+            }
+        }
+        for row in &mut rows {
+            row.truncate(terms.end * columns);
+            row.drain(..terms.start * columns);
+        }
+        Some(rows)
+    }
+
+    fn by_transform(self, left: &Matrix<'_, F::Element>, right: &Matrix<'_, F::Element>) -> Option<Rows<F>> {
+        match Cuts::choose(self, left, right) {
+            Some(cuts) => Some(cuts.product(self, left, right, &|left, right| self.multiply(left, right))),
+            None => self.by_cyclic_product(left, right, 0..usize::MAX),
+        }
+    }
+
+    fn multiply(self, left: &Matrix<'_, F::Element>, right: &Matrix<'_, F::Element>) -> Rows<F> {
+        self.by_transform(left, right).unwrap_or_else(|| {
+            let len = product_terms(left, right) * right.columns;
+            let mut product = vec![vec![F::Element::default(); len]; left.rows.len()];
+            self.karatsuba(&mut product, left, right);
+            product
+        })
+    }
+
+    /// Adds `left·right` to sums that are zero.
+    fn karatsuba(self, sums: &mut Rows<F>, left: &Matrix<'_, F::Element>, right: &Matrix<'_, F::Element>) {
+        let [long_left, long_right] = F::LONG_ROWS;
+        let shorter = left.terms().min(right.terms());
+        if shorter < 2 || shorter * left.columns < long_left || shorter * right.columns < long_right {
+            return self.schoolbook(sums, left, right);
+        }
+        let half = left.terms().max(right.terms()).div_ceil(2);
         let [left_low, left_high] = left.split(half);
         let [right_low, right_high] = right.split(half);
+        let middle = half * right.columns;
+        let low = self.multiply(&left_low, &right_low);
+        self.add_rows(sums, 0, &low);
         if shorter <= half {
-            let (left, right) = if a <= half { (left, &right_high) } else { (&left_high, right) };
-            self.accumulate(sums, exponent, &left_low, &right_low);
-            return self.accumulate(sums, exponent + half, left, right);
+            let (left, right) = if left.terms() <= half { (left, &right_high) } else { (&left_high, right) };
+            return self.add_rows(sums, middle, &self.multiply(left, right));
         }
-        for (from, left, right) in
-            [(exponent, &left_low, &right_low), (exponent + half, &left_high, &right_high)]
-        {
-            for (sum, product) in sums.iter_mut().zip(self.multiply(left, right)) {
-                add(&mut sum[from * right.columns..], &product);
-                add(&mut sum[(from + half) * right.columns..], &product);
-            }
+        let high = self.multiply(&left_high, &right_high);
+        self.add_rows(sums, 2 * middle, &high);
+        for (sum, product) in sums.iter_mut().zip(low.iter().zip(&high)) {
+            self.subtract_row(&mut sum[middle..], product.0);
+            self.subtract_row(&mut sum[middle..], product.1);
         }
-        let left_sum = sum(&left_low, &left_high);
-        let right_sum = sum(&right_low, &right_high);
-        self.accumulate(
-            sums,
-            exponent + half,
-            &Rows::new(&left_sum, left.columns),
-            &Rows::new(&right_sum, right.columns),
-        );
+        let sum = |low: &Matrix<'_, F::Element>, high: &Matrix<'_, F::Element>| {
+            let mut sums = Vec::from_iter(low.rows.iter().map(|row| row.to_vec()));
+            self.add_rows(&mut sums, 0, &high.rows);
+            sums
+        };
+        let crossed =
+            self.matrix_product(&sum(&left_low, &left_high), &sum(&right_low, &right_high), right.columns);
+        self.add_rows(sums, middle, &crossed);
     }
 
-    fn schoolbook(self, sums: &mut [Vec<u8>], offset: usize, left: &Rows<'_>, right: &Rows<'_>) {
-        let len = right.rows.iter().map(|row| row.len()).max().unwrap_or(0);
-        let mut padded = vec![0; right.rows.len() * (len + LANES) + LANES];
-        for (target, row) in padded[LANES..].chunks_mut(len + LANES).zip(&right.rows) {
-            target[..row.len()].copy_from_slice(row);
-        }
-        let mut terms = Vec::new();
-        for (sums, band) in sums.chunks_mut(BAND).zip(left.rows.chunks(BAND)) {
-            let longest = band.iter().map(|row| row.len()).max().unwrap_or(0);
-            terms.clear();
-            terms.reserve(longest);
-            let mut shift = 0;
-            let mut column = 0;
-            for index in 0..longest {
-                let coefficient =
-                    |row: usize| band.get(row).and_then(|row| row.get(index)).copied().unwrap_or(0);
-                let coefficients = core::array::from_fn(coefficient);
-                if coefficients != [0; BAND] && !right.rows[column].is_empty() {
-                    terms.push(Term { shift, start: LANES + column * (len + LANES), coefficients });
-                }
-                (shift, column) =
-                    if column + 1 < left.columns { (shift, column + 1) } else { (shift + right.columns, 0) };
-            }
-            let right = (&padded[..], len);
-            match sums.len() {
-                1 => dispatch!(self.kernel, |s| add_terms::<_, 1>(s, self.gf, sums, offset, &terms, right)),
-                2 => dispatch!(self.kernel, |s| add_terms::<_, 2>(s, self.gf, sums, offset, &terms, right)),
-                _ => {
-                    dispatch!(self.kernel, |s| add_terms::<_, BAND>(s, self.gf, sums, offset, &terms, right))
-                }
-            }
-        }
-    }
-}
-
-/// Each vector of the product stays in a register while the terms that reach it are added.
-#[inline(always)]
-fn add_terms<S: Simd, const ROWS: usize>(
-    s: S,
-    gf: &'static Gf,
-    sums: &mut [Vec<u8>],
-    offset: usize,
-    terms: &[Term],
-    (padded, len): (&[u8], usize),
-) {
-    let (Some(lowest), Some(highest)) = (terms.first(), terms.last()) else { return };
-    let scalings = s.scalings(gf);
-    let end = highest.shift + len;
-    for start in (lowest.shift..end).step_by(LANES) {
-        let reaching = terms.partition_point(|term| term.shift + len <= start)
-            ..terms.partition_point(|term| term.shift < start + LANES);
-        let mut vectors = [s.zero(); ROWS];
-        for term in &terms[reaching] {
-            let source = s.load_at(padded, term.start + start - term.shift);
-            unroll!(row in 0..4 => {
-                if row < ROWS { vectors[row] = vectors[row] + s.map(source, &scalings[usize::from(term.coefficients[row])]); }
-            });
-        }
-        for (sum, vector) in sums.iter_mut().zip(vectors) {
-            let target = &mut sum[offset + start..];
-            (s.registers().load_partial(target) + vector).store_partial(target);
+    fn add_rows(self, sums: &mut Rows<F>, offset: usize, rows: &[impl AsRef<[F::Element]>]) {
+        for (sum, row) in sums.iter_mut().zip(rows) {
+            self.add_row(&mut sum[offset..], row.as_ref());
         }
     }
 }
@@ -189,6 +161,7 @@ mod tests {
     use rand::{RngExt, SeedableRng};
 
     use super::*;
+    use crate::field::Gf;
     use crate::poly::univariate::Poly;
     use crate::simd::Kernel;
 

@@ -1,73 +1,80 @@
-//! Algorithms of many short row operations, each done in one call of the kernel: interpolation,
-//! long division and the Euclidean algorithm, on two rows or on many.
+//! Quadratic algorithms of many short row operations, each done in one call of the kernel: sums of
+//! fractions, long division and the Euclidean algorithm, on two rows or on many.
 
 use alloc::vec;
 use alloc::vec::Vec;
 
+use super::arithmetic::{Arithmetic, Block, Element, Vectors, lanes, with_vectors};
 use super::ring::Ring;
-use super::rows::{rows_as_bytes, rows_as_bytes_mut};
-use super::univariate::Poly;
-use crate::field::{Gf, LANES, Row};
-use crate::simd::{Registers, Simd, Vector, dispatch};
+use super::univariate::{Poly, PolyOver};
 
 /// A polynomial between vectors of zeros, so that it can be loaded at any shift with no partial vector.
-struct Framed {
-    rows: Vec<Row>,
+struct Framed<F: Arithmetic> {
+    blocks: Vec<F::Block>,
     len: usize,
 }
 
-impl Framed {
-    fn new(coefficients: &[u8], most_terms: usize) -> Self {
-        let mut rows = vec![Row::ZERO; most_terms.div_ceil(LANES) + 2];
-        rows_as_bytes_mut(&mut rows)[LANES..][..coefficients.len()].copy_from_slice(coefficients);
-        Self { rows, len: coefficients.len() }
+impl<F: Arithmetic> Framed<F> {
+    fn new(coefficients: &[F::Element], most_terms: usize) -> Self {
+        let mut blocks = F::Block::zeros(most_terms + 2 * lanes::<F>());
+        F::Block::flatten_mut(&mut blocks)[lanes::<F>()..][..coefficients.len()]
+            .copy_from_slice(coefficients);
+        Self { blocks, len: coefficients.len() }
     }
 
-    fn to_poly(&self) -> Poly {
-        Poly::new(rows_as_bytes(&self.rows)[LANES..][..self.len].to_vec())
+    fn to_poly(&self) -> PolyOver<F> {
+        Poly::new(F::Block::flatten(&self.blocks)[lanes::<F>()..][..self.len].to_vec())
     }
 
     #[inline(always)]
-    fn leading(&self) -> u8 {
-        rows_as_bytes(&self.rows)[LANES + self.len - 1]
+    fn leading(&self) -> F::Element {
+        F::Block::flatten(&self.blocks)[lanes::<F>() + self.len - 1]
     }
 
     /// `self += factor·x^shift·other`.
     #[inline(always)]
-    fn add_scaled<S: Simd>(&mut self, s: S, gf: &'static Gf, other: &Self, (factor, shift): (u8, usize)) {
-        let factor = s.scalings(gf)[usize::from(factor)];
-        let first = shift / LANES + 1;
-        let end = (other.len + shift).div_ceil(LANES) + 1;
-        let sources = rows_as_bytes(&other.rows)[first * LANES - shift..end * LANES - shift].as_chunks().0;
+    fn add_scaled(&mut self, v: impl Vectors<F>, other: &Self, factor: F::Element, shift: usize) {
+        let lanes = lanes::<F>();
+        let multiplier = v.multiplier(factor);
+        let first = shift / lanes + 1;
+        let end = (other.len + shift).div_ceil(lanes) + 1;
+        let sources = &F::Block::flatten(&other.blocks)[first * lanes - shift..end * lanes - shift];
         // From the top, since the next step waits for the leading term.
-        for (target, source) in self.rows[first..end].iter_mut().zip(sources).rev() {
-            (s.load(target) + s.map(s.registers().load_bytes(source), &factor)).store(&mut target.0);
+        for (target, source) in self.blocks[first..end].iter_mut().zip(sources.chunks_exact(lanes)).rev() {
+            v.store(v.add_scaled(v.load(target), v.load_from(source), &multiplier), target);
         }
         self.len = self.len.max(other.len + shift);
     }
 
-    /// Multiplies by x - root.
+    /// Multiplies by x + constant.
     #[inline(always)]
-    fn add_root<S: Simd>(&mut self, s: S, gf: &'static Gf, root: u8) {
-        let root = s.scalings(gf)[usize::from(root)];
+    fn times_linear(&mut self, v: impl Vectors<F>, constant: F::Element) {
+        let multiplier = v.multiplier(constant);
         self.len += 1;
-        for block in (1..self.len.div_ceil(LANES) + 1).rev() {
-            let shifted = s.load_at(rows_as_bytes(&self.rows), block * LANES - 1);
-            (shifted + s.map(s.load(&self.rows[block]), &root)).store(&mut self.rows[block].0);
+        for block in (1..self.len.div_ceil(lanes::<F>()) + 1).rev() {
+            let shifted = v.load_from(&F::Block::flatten(&self.blocks)[block * lanes::<F>() - 1..]);
+            v.store(v.add_scaled(shifted, v.load(&self.blocks[block]), &multiplier), &mut self.blocks[block]);
         }
     }
 
-    /// Cancels the leading term with a multiple of `divisor`, whose degree must be no higher. Returns
+    /// Cancels the leading term by adding a multiple of `divisor`, whose degree must be no higher. Returns
     /// the multiple as its coefficient and its exponent.
     #[inline(always)]
-    fn cancel_leading<S: Simd>(&mut self, s: S, gf: &'static Gf, divisor: &Self) -> (u8, usize) {
-        let multiple = (gf.div(self.leading(), divisor.leading()), self.len - divisor.len);
-        self.add_scaled(s, gf, divisor, multiple);
+    fn cancel_leading(
+        &mut self,
+        v: impl Vectors<F>,
+        gf: F,
+        divisor: &Self,
+        canceller: F::Element,
+    ) -> (F::Element, usize) {
+        let factor = gf.mul(self.leading(), canceller);
+        let shift = self.len - divisor.len;
+        self.add_scaled(v, divisor, factor, shift);
         self.len -= 1;
-        while self.len > 0 && self.leading() == 0 {
+        while self.len > 0 && self.leading().is_zero() {
             self.len -= 1;
         }
-        multiple
+        (factor, shift)
     }
 }
 
@@ -80,44 +87,49 @@ pub struct EuclidRow<T> {
 
 impl<T> EuclidRow<T> {
     #[inline(always)]
-    fn map<U>(&self, each: impl Fn(&T) -> U) -> EuclidRow<U> {
+    pub(super) fn map<U>(&self, each: impl Fn(&T) -> U) -> EuclidRow<U> {
         EuclidRow { remainder: each(&self.remainder), cofactor: each(&self.cofactor) }
     }
 }
 
-impl Ring {
+/// Whether to stop at a row with these numbers of terms.
+pub type Done<'a> = &'a dyn Fn(EuclidRow<usize>) -> bool;
+
+impl<F: Arithmetic> Ring<F> {
     /// The product of x - root.
-    pub fn vanishing(self, roots: &[u8]) -> Poly {
-        let mut product = Framed::new(&[1], roots.len() + 1);
-        dispatch!(self.kernel, |s| for &root in roots {
-            product.add_root(s, self.gf, root);
+    pub(super) fn vanishing_stepwise(self, roots: &[F::Element]) -> PolyOver<F> {
+        let mut product = Framed::<F>::new(&[self.gf.one()], roots.len() + 1);
+        with_vectors!(F, self, |v| for &root in roots {
+            product.times_linear(v, self.gf.neg(root));
         });
         product.to_poly()
     }
 
-    /// The polynomial of least degree through the points, and the one that vanishes at every x.
-    /// Their quotient is a sum of fractions, one for each point.
-    pub fn interpolate(self, xs: &[u8], ys: &[u8]) -> (Poly, Poly) {
-        let vanishing = self.vanishing(xs);
-        let slopes = self.evaluate(&vanishing.hasse_derivative(1));
-        let mut numerator = Framed::new(&[], xs.len() + 1);
-        let mut denominator = Framed::new(&[1], xs.len() + 1);
-        dispatch!(self.kernel, |s| for (&x, &y) in xs.iter().zip(ys) {
-            numerator.add_root(s, self.gf, x);
-            numerator.add_scaled(s, self.gf, &denominator, (self.gf.div(y, slopes.at(x)), 0));
-            denominator.add_root(s, self.gf, x);
+    /// The numerator of the sum of the fractions `residue / (x - pole)`.
+    pub(super) fn numerator_stepwise(self, poles: &[F::Element], residues: &[F::Element]) -> PolyOver<F> {
+        let mut numerator = Framed::<F>::new(&[], poles.len() + 1);
+        let mut denominator = Framed::new(&[self.gf.one()], poles.len() + 1);
+        with_vectors!(F, self, |v| for (&pole, &residue) in poles.iter().zip(residues) {
+            numerator.times_linear(v, self.gf.neg(pole));
+            numerator.add_scaled(v, &denominator, residue, 0);
+            denominator.times_linear(v, self.gf.neg(pole));
         });
-        (numerator.to_poly(), vanishing)
+        numerator.to_poly()
     }
 
     /// The quotient and the remainder. The divisor must not be zero.
-    pub fn divide(self, dividend: &Poly, divisor: &Poly) -> (Poly, Poly) {
-        let mut quotient = vec![0; (dividend.len() + 1).saturating_sub(divisor.len())];
-        let mut rest = Framed::new(dividend, dividend.len());
+    pub(super) fn long_division(
+        self,
+        dividend: &PolyOver<F>,
+        divisor: &PolyOver<F>,
+    ) -> (PolyOver<F>, PolyOver<F>) {
+        let mut quotient = vec![F::Element::default(); (dividend.len() + 1).saturating_sub(divisor.len())];
+        let mut rest = Framed::<F>::new(dividend, dividend.len());
         let divisor = Framed::new(divisor, divisor.len());
-        dispatch!(self.kernel, |s| while rest.len >= divisor.len {
-            let (factor, shift) = rest.cancel_leading(s, self.gf, &divisor);
-            quotient[shift] = factor;
+        let canceller = self.gf.canceller(divisor.leading());
+        with_vectors!(F, self, |v| while rest.len >= divisor.len {
+            let (factor, shift) = rest.cancel_leading(v, self.gf, &divisor, canceller);
+            quotient[shift] = self.gf.neg(factor);
         });
         (Poly::new(quotient), rest.to_poly())
     }
@@ -127,19 +139,29 @@ impl Ring {
     ///
     /// Rows are exchanged for shorter ones until the generator is used up, or until they have lost
     /// `excess` terms in all, when the caller knows that nothing is left to gain. Returns the excess that is left.
-    pub fn add_generator(self, basis: &mut [Poly], generator: &Poly, mut excess: usize) -> usize {
+    pub fn add_generator(
+        self,
+        basis: &mut [PolyOver<F>],
+        generator: &PolyOver<F>,
+        mut excess: usize,
+    ) -> usize {
         let longest = basis.iter().map(|row| row.len()).fold(generator.len(), usize::max);
-        let mut rows = Vec::from_iter(basis.iter().map(|row| Framed::new(row, longest)));
+        let mut rows = Vec::from_iter(basis.iter().map(|row| Framed::<F>::new(row, longest)));
+        let mut cancellers = vec![None; rows.len()];
         let mut rest = Framed::new(generator, longest);
         let stride = basis.len() as u32;
-        dispatch!(self.kernel, |s| while rest.len > 0 && excess > 0 {
-            let rival = &mut rows[((rest.len - 1) as u32 % stride) as usize];
+        with_vectors!(F, self, |v| while rest.len > 0 && excess > 0 {
+            let position = ((rest.len - 1) as u32 % stride) as usize;
+            let rival = &mut rows[position];
             if rival.len == 0 || rival.len > rest.len {
                 excess -= rival.len.saturating_sub(rest.len);
                 core::mem::swap(rival, &mut rest);
+                cancellers[position] = None;
             }
             if rest.len > 0 {
-                rest.cancel_leading(s, self.gf, rival);
+                let canceller =
+                    *cancellers[position].get_or_insert_with(|| self.gf.canceller(rival.leading()));
+                rest.cancel_leading(v, self.gf, rival, canceller);
             }
         });
         for (row, reduced) in basis.iter_mut().zip(&rows) {
@@ -148,18 +170,22 @@ impl Ring {
         excess
     }
 
-    /// Runs the extended Euclidean algorithm until its newest row has no remainder, or numbers of
-    /// terms that are `done`. Returns the last two rows, the newest second. `b` must be shorter than `a`.
-    pub fn euclid(self, a: &Poly, b: &Poly, done: &dyn Fn(EuclidRow<usize>) -> bool) -> [EuclidRow<Poly>; 2] {
-        let row = |remainder: &[u8], cofactor: &[u8]| {
-            EuclidRow { remainder, cofactor }.map(|part| Framed::new(part, a.len()))
-        };
-        let mut older = &mut row(a, &[]);
-        let mut newer = &mut row(b, &[1]);
-        dispatch!(self.kernel, |s| while newer.remainder.len > 0 && !done(newer.map(|part| part.len)) {
+    /// The extended Euclidean algorithm from two rows on, until the newer has no remainder or is `done`.
+    /// A cofactor is `stride` interleaved polynomials, none of which may outgrow the first remainder.
+    pub(super) fn euclid_stepwise(
+        self,
+        rows: [EuclidRow<&[F::Element]>; 2],
+        stride: usize,
+        done: Done<'_>,
+    ) -> [EuclidRow<PolyOver<F>>; 2] {
+        let most_terms = rows[0].remainder.len() * stride;
+        let [mut older, mut newer] = rows.map(|row| row.map(|part| Framed::<F>::new(part, most_terms)));
+        let (mut older, mut newer) = (&mut older, &mut newer);
+        with_vectors!(F, self, |v| while newer.remainder.len > 0 && !done(newer.map(|part| part.len)) {
+            let canceller = self.gf.canceller(newer.remainder.leading());
             while older.remainder.len >= newer.remainder.len {
-                let multiple = older.remainder.cancel_leading(s, self.gf, &newer.remainder);
-                older.cofactor.add_scaled(s, self.gf, &newer.cofactor, multiple);
+                let (factor, shift) = older.remainder.cancel_leading(v, self.gf, &newer.remainder, canceller);
+                older.cofactor.add_scaled(v, &newer.cofactor, factor, shift * stride);
             }
             core::mem::swap(&mut older, &mut newer);
         });

@@ -4,27 +4,27 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Deref;
 
-use super::ring::{Ring, binomial_is_odd};
+use super::arithmetic::{Arithmetic, Element};
+use super::ring::Ring;
 
 /// Coefficients from the constant term up. The last is not zero, so zero itself is empty.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Poly(Vec<u8>);
+pub struct Poly<E = u8>(Vec<E>);
 
-impl Poly {
+/// A polynomial over a field.
+pub type PolyOver<F> = Poly<<F as Arithmetic>::Element>;
+
+impl<E: Element> Poly<E> {
     pub const ZERO: Self = Self(Vec::new());
 
-    pub fn new(coefficients: Vec<u8>) -> Self {
+    pub fn new(coefficients: Vec<E>) -> Self {
         let mut poly = Self(coefficients);
         poly.trim();
         poly
     }
 
-    pub fn one() -> Self {
-        Self(vec![1])
-    }
-
     fn trim(&mut self) {
-        while self.0.last() == Some(&0) {
+        while self.0.last().is_some_and(E::is_zero) {
             self.0.pop();
         }
     }
@@ -34,64 +34,94 @@ impl Poly {
         self.len() as isize - 1
     }
 
-    pub fn coefficient(&self, exponent: usize) -> u8 {
-        self.get(exponent).copied().unwrap_or(0)
+    pub fn coefficient(&self, exponent: usize) -> E {
+        self.get(exponent).copied().unwrap_or_default()
     }
 
     /// This times x^exponent.
     pub fn shifted(&self, exponent: usize) -> Self {
-        Self::new([&vec![0; exponent][..], self].concat())
+        Self::new([&vec![E::default(); exponent][..], self].concat())
     }
 
-    /// The coefficient of z^order in p(x + z).
-    pub fn hasse_derivative(&self, order: usize) -> Self {
-        Self::new((order..self.len()).map(|i| if binomial_is_odd(i, order) { self[i] } else { 0 }).collect())
+    /// The quotient by x^exponent.
+    pub fn above(&self, exponent: usize) -> Self {
+        Self(self.get(exponent..).unwrap_or_default().to_vec())
     }
 
     /// `self += factor·x^shift·other`.
-    pub fn add_scaled(&mut self, ring: Ring, other: &[u8], factor: u8, shift: usize) {
-        self.0.resize(self.len().max(other.len() + shift), 0);
+    pub fn add_scaled(
+        &mut self,
+        ring: Ring<impl Arithmetic<Element = E>>,
+        other: &[E],
+        factor: E,
+        shift: usize,
+    ) {
+        self.0.resize(self.len().max(other.len() + shift), E::default());
         ring.add_scaled(&mut self.0[shift..], other, factor);
         self.trim();
     }
 
+    /// `self += other`.
+    pub fn add(&mut self, ring: Ring<impl Arithmetic<Element = E>>, other: &[E]) {
+        self.add_scaled(ring, other, ring.gf.one(), 0);
+    }
+
+    /// `self -= other`.
+    pub fn subtract(&mut self, ring: Ring<impl Arithmetic<Element = E>>, other: &[E]) {
+        self.add_scaled(ring, other, ring.gf.neg(ring.gf.one()), 0);
+    }
+
     /// `self += a·b`.
-    pub fn add_product(&mut self, ring: Ring, a: &[u8], b: &[u8]) {
-        self.add_scaled(ring, &ring.product(a, b), 1, 0);
+    pub fn add_product(&mut self, ring: Ring<impl Arithmetic<Element = E>>, a: &[E], b: &[E]) {
+        self.add(ring, &ring.product(a, b));
     }
 }
 
-impl AsRef<[u8]> for Poly {
-    fn as_ref(&self) -> &[u8] {
+impl<E> AsRef<[E]> for Poly<E> {
+    fn as_ref(&self) -> &[E] {
         &self.0
     }
 }
 
-impl Deref for Poly {
-    type Target = [u8];
+impl<E> Deref for Poly<E> {
+    type Target = [E];
 
-    fn deref(&self) -> &[u8] {
+    fn deref(&self) -> &[E] {
         &self.0
     }
 }
 
-impl Ring {
-    pub fn product(self, a: &[u8], b: &[u8]) -> Poly {
+impl<F: Arithmetic> Ring<F> {
+    /// x^exponent.
+    pub fn monomial(self, exponent: usize) -> PolyOver<F> {
+        let mut coefficients = vec![F::Element::default(); exponent + 1];
+        coefficients[exponent] = self.gf.one();
+        Poly(coefficients)
+    }
+
+    pub fn product(self, a: &[F::Element], b: &[F::Element]) -> PolyOver<F> {
         let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
         match short {
             [] => Poly::ZERO,
-            [1] => Poly::new(long.to_vec()),
+            [constant] if *constant == self.gf.one() => Poly::new(long.to_vec()),
             _ => Poly::new(self.matrix_product(&[short], &[long], 1).swap_remove(0)),
         }
     }
 
     /// 1, p, p², and so on up to p^highest.
-    pub fn powers(self, base: &[u8], highest: usize) -> Vec<Poly> {
-        let mut powers = vec![Poly::one()];
+    pub fn powers(self, base: &[F::Element], highest: usize) -> Vec<PolyOver<F>> {
+        let mut powers = vec![self.monomial(0)];
         for exponent in 0..highest {
             powers.push(self.product(&powers[exponent], base));
         }
         powers
+    }
+
+    /// The coefficient of z^order in p(x + z).
+    pub fn hasse_derivative(self, poly: &[F::Element], order: usize) -> PolyOver<F> {
+        let binomials = self.gf.binomials(order, poly.len());
+        let terms = poly.iter().zip(binomials).skip(order);
+        Poly::new(terms.map(|(&term, binomial)| self.gf.mul(term, binomial)).collect())
     }
 }
 

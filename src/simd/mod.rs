@@ -38,5 +38,6 @@ pub(crate) use hints::{Lookahead, align_stack, opaque, prefetch};
 pub use kernel::Kernel;
 pub(crate) use kernel::{Backend, dispatch, dispatch_products};
 pub(crate) use picks::Picks;
+pub(crate) use table::Table;
 pub(crate) use transpose::{BLOCK, load_columns, transpose_blocks};
 pub(crate) use vector::{Factor, Mask, Products, Registers, Simd, Stored, Vector, lanes_of, unroll};

@@ -46,7 +46,8 @@ pub fn codewords(code: &Working, probabilities: &[f32], budget: u64) -> Vec<Vec<
         return Vec::new();
     }
 
-    let reencoded = Reencoded::new(ring, Translation::new(ring, problem, code.data_len()));
+    let chosen = problem.lone_points(code.data_len());
+    let reencoded = Reencoded::new(ring, Translation::through(ring, problem, &chosen));
     let q = reencoded.solve(ring, Solver::Koetter);
     let is_root = |root: &Poly| {
         let horner = |sum: Poly, part: &Poly| {
@@ -57,7 +58,7 @@ pub fn codewords(code: &Working, probabilities: &[f32], budget: u64) -> Vec<Vec<
         q.iter().rev().fold(Poly::ZERO, horner).is_empty()
     };
     let codeword = |mut message: Poly| {
-        message.add_scaled(ring, &reencoded.shift, 1, 0);
+        message.add(ring, &reencoded.shift);
         code.codeword(&message)
     };
     series_roots(ring, &q, code.data_len(), |_| true).into_iter().filter(is_root).map(codeword).collect()
@@ -93,7 +94,7 @@ fn pose(likely: &[(f32, u8, u8)], scale: f32, dimension: usize) -> Problem {
 }
 
 fn estimate(problem: &Problem, dimension: usize) -> Cost {
-    let reencoded = Set::from_iter(Translation::chosen(problem, dimension).map(|point| point.x));
+    let reencoded = Set::from_iter(problem.lone_points(dimension).iter().map(|point| point.x));
     let rest = Vec::from_iter(problem.points.iter().filter(|point| !reencoded.contains(point.x)));
     let multiplicity = rest.first().map_or(0, |point| point.multiplicity);
     let vectors_of_order =

@@ -56,7 +56,10 @@ impl WordCodec {
             Algorithm::WelchBerlekamp(reencoding, solver) => {
                 interpolation::welch_berlekamp(self.code.ring, &samples, reencoding, solver)
             }
-            _ => interpolation::gao(self.code.ring, &samples),
+            _ => {
+                let (received, vanishing) = self.code.ring.interpolate(&samples.xs, &samples.ys);
+                interpolation::gao(self.code.ring, &received, &vanishing, samples.dimension)
+            }
         }?;
         Some(Correction::between(word.whole(), &self.code.codeword(&message)))
     }

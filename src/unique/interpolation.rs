@@ -3,9 +3,15 @@
 use super::algorithm::Reencoding;
 use crate::code::Samples;
 use crate::interpolate::{Problem, Reencoded, Solver, Translation};
-use crate::poly::{Poly, Ring};
+use crate::poly::{Arithmetic, Poly, PolyOver, Ring};
 
-fn exact_quotient(ring: Ring, numerator: &Poly, denominator: &Poly, dimension: usize) -> Option<Poly> {
+/// The quotient, if it leaves no remainder and is a message.
+pub fn exact_quotient<F: Arithmetic>(
+    ring: Ring<F>,
+    numerator: &PolyOver<F>,
+    denominator: &PolyOver<F>,
+    dimension: usize,
+) -> Option<PolyOver<F>> {
     if denominator.is_empty() {
         return None;
     }
@@ -13,15 +19,20 @@ fn exact_quotient(ring: Ring, numerator: &Poly, denominator: &Poly, dimension: u
     (remainder.is_empty() && quotient.len() <= dimension).then_some(quotient)
 }
 
-/// Half way through the Euclidean algorithm, the cofactor is the error locator, and the remainder
-/// is the locator times the message.
-pub fn gao(ring: Ring, samples: &Samples) -> Option<Poly> {
-    let (received, vanishing) = ring.interpolate(&samples.xs, &samples.ys);
-    let limit = samples.xs.len() + samples.dimension;
-    let [_, row] = ring.euclid(&vanishing, &received, &|terms| 2 * terms.remainder < limit + 2);
-    exact_quotient(ring, &row.remainder, &row.cofactor, samples.dimension)
+/// Takes the polynomial through the word, and the one that vanishes at its points. Half way through the
+/// Euclidean algorithm, the cofactor is the error locator, and the remainder is the locator times the message.
+pub fn gao<F: Arithmetic>(
+    ring: Ring<F>,
+    received: &PolyOver<F>,
+    vanishing: &PolyOver<F>,
+    dimension: usize,
+) -> Option<PolyOver<F>> {
+    let limit = vanishing.len() + dimension;
+    let [_, row] = ring.euclid(vanishing, received, &|terms| 2 * terms.remainder <= limit);
+    exact_quotient(ring, &row.remainder, &row.cofactor, dimension)
 }
 
+/// For bytes, where a sum is a difference: Q0 + Y·Q1 has the root Q0/Q1.
 pub fn welch_berlekamp(
     ring: Ring,
     samples: &Samples,
@@ -41,6 +52,6 @@ pub fn welch_berlekamp(
         }
     };
     let mut message = exact_quotient(ring, &q[0], &q[1], samples.dimension)?;
-    message.add_scaled(ring, &shift, 1, 0);
+    message.add(ring, &shift);
     Some(message)
 }

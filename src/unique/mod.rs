@@ -16,6 +16,8 @@ mod word;
 pub use algorithm::{Algorithm, Reencoding};
 pub(crate) use correction::Correction;
 pub(crate) use decode::Choice;
+#[cfg(feature = "fields")]
+pub(crate) use interpolation::{exact_quotient, gao};
 pub(crate) use shared::shared_locator;
 pub(crate) use transform::Symbols;
 pub(crate) use word::WordCodec;

@@ -17,7 +17,8 @@ mod sieve;
 use alloc::vec::Vec;
 
 use super::cost;
-use super::instance::{Instance, KeyBasis};
+use super::instance::Instance;
+use super::key_basis::KeyBasis;
 use super::level::Level;
 use super::parameters::Shape;
 use crate::code::Set;
