@@ -88,6 +88,16 @@ pub enum Error {
     #[non_exhaustive]
     Wide { problem: String },
 
+    /// The polynomial through a word has more `terms` than the code's `data_len`.
+    #[error("the word is no codeword: its polynomial has {terms} terms, but may have only {data_len}")]
+    #[non_exhaustive]
+    NoCodeword { terms: usize, data_len: usize },
+
+    /// A field, a number or a point that was given to `fields` has a `problem`.
+    #[error("{problem}")]
+    #[non_exhaustive]
+    Fields { problem: String },
+
     /// A buffer that must be whole frames ends `tail` bytes into a frame of `frame` bytes.
     #[error(
         "the input ends {tail} bytes into a frame of {frame} bytes, but with interleaving or markers, frames must be whole"

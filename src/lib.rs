@@ -10,6 +10,8 @@ mod code;
 mod codec;
 mod error;
 mod field;
+#[cfg(feature = "fields")]
+pub mod fields;
 mod interpolate;
 mod lanes;
 mod lazy;

@@ -5,6 +5,7 @@ mod definition;
 mod matrices;
 mod padded;
 mod pairs;
+mod polynomials;
 mod presets;
 mod samples;
 mod spec;

@@ -19,7 +19,8 @@ use crate::error::{Error, Result};
 /// A binary field GF(2^m) with 2 to 8 bits per symbol.
 ///
 /// A symbol is a byte whose bit i is the coefficient of x^i. The default is GF(256) with the
-/// polynomial 0x11d.
+/// polynomial 0x11d. Its arithmetic is for a few symbols at a time, and is not constant-time. It takes a
+/// byte that is too large modulo the field polynomial.
 ///
 /// ```
 /// use farsight::Field;
@@ -27,6 +28,7 @@ use crate::error::{Error, Result};
 /// let field = Field::new(0x13)?; // x^4 + x + 1
 /// assert_eq!((field.bits(), field.size()), (4, 16));
 /// assert_eq!(field, Field::with_bits(4)?);
+/// assert_eq!((field.mul(8, 2), field.div(3, 2)), (3, Some(8)));
 /// # Ok::<(), farsight::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -80,11 +82,23 @@ impl Field {
         self.polynomial
     }
 
-    pub(crate) fn mul(self, a: u8, b: u8) -> u8 {
+    /// a + b, which is a - b too: their XOR.
+    pub fn add(self, a: u8, b: u8) -> u8 {
+        arithmetic::remainder((a ^ b).into(), self.polynomial) as u8
+    }
+
+    /// a·b.
+    pub fn mul(self, a: u8, b: u8) -> u8 {
         arithmetic::multiply(a, b, self.polynomial)
     }
 
-    pub(crate) fn pow(self, base: u8, exponent: usize) -> u8 {
+    /// a/b, unless b is zero.
+    pub fn div(self, a: u8, b: u8) -> Option<u8> {
+        (self.mul(b, 1) != 0).then(|| self.mul(a, self.inv(b)))
+    }
+
+    /// `base` to the power `exponent`, with 0^0 = 1.
+    pub fn pow(self, base: u8, exponent: usize) -> u8 {
         arithmetic::power(base, exponent, self.polynomial)
     }
 

@@ -24,6 +24,9 @@ struct Combination<E> {
     discrepancies: Vec<E>,
 }
 
+/// A combination, and -1 over its first discrepancy.
+type Filed<E> = (Combination<E>, E);
+
 impl<E: Element> Combination<E> {
     fn times_x(&self, equations: usize, stride: usize) -> Self {
         let row = self.row.saturating_sub(equations);
@@ -38,8 +41,7 @@ pub fn solve<F: Arithmetic>(presolved: &Presolved<'_, F>) -> Bivariate<F::Elemen
     let stride = presolved.slack.len();
     let terms = key.modulus(0).len() - 1;
     let rows = terms * key.multiplicity;
-    // Each with -1 over its first discrepancy.
-    let mut filed: Vec<Option<(Combination<F::Element>, F::Element)>> = vec![None; rows];
+    let mut filed: Vec<Option<Filed<F::Element>>> = vec![None; rows];
     let mut next = vec![Combination::default(); stride];
     for (j, i) in presolved.monomials() {
         let mut current = core::mem::take(&mut next[j]);

@@ -111,25 +111,35 @@ impl<F: Arithmetic> Reducer<F> {
         // The differences of the floors become powers of x in the matrix. All are raised by as much as
         // the lowest needs, and the terms that only reach below a floor are left out.
         let stride = self.stride;
-        let terms = |i: usize| {
-            let row = &steps.matrix[i];
-            let columns = rows.iter().zip(&steps.raised).cycle();
-            row.terms.iter().enumerate().zip(columns).filter_map(
-                move |((index, &factor), (source, raised))| {
-                    let place =
-                        (row.floor + index + source.floor) as isize - (raised + floors[i].floor) as isize;
-                    (!factor.is_zero() && place + source.terms.len() as isize > 0).then_some((place, factor))
-                },
-            )
+        let offsets_of = |(row, floor): (&Top<F::Element>, &Top<F::Element>)| {
+            let offset = |(source, raised): (&Top<F::Element>, &usize)| {
+                (row.floor + source.floor) as isize - (raised + floor.floor) as isize
+            };
+            Vec::from_iter(rows.iter().zip(&steps.raised).map(offset))
         };
-        let lowest = (0..stride).flat_map(terms).map(|term| term.0).fold(0, isize::min);
-        let raise = lowest.unsigned_abs().next_multiple_of(stride);
+        let offsets = Vec::from_iter(steps.matrix.iter().zip(floors).map(offsets_of));
+        // The indices of one entry, from its first term that counts to its last.
+        let span = |i: usize, j: usize| {
+            let terms = &steps.matrix[i].terms;
+            let reaching = (1 - offsets[i][j] - (rows[j].terms.len() + j) as isize).max(0) as usize;
+            let mut indices = (reaching.next_multiple_of(stride) + j..terms.len()).step_by(stride);
+            let first = indices.find(|&index| !terms[index].is_zero())?;
+            Some((j, first..=indices.rfind(|&index| !terms[index].is_zero()).unwrap_or(first)))
+        };
+        let spans =
+            Vec::from_iter((0..stride).map(|i| Vec::from_iter((0..stride).filter_map(|j| span(i, j)))));
+        let lowest = |i: usize| {
+            spans[i].iter().map(|(j, span)| *span.start() as isize + offsets[i][*j]).fold(0, isize::min)
+        };
+        let raise = (0..stride).map(lowest).fold(0, isize::min).unsigned_abs().next_multiple_of(stride);
         let raised = |i: usize| {
-            let mut entries = Vec::new();
-            for (place, factor) in terms(i) {
-                let index = raise.wrapping_add_signed(place);
-                entries.resize(entries.len().max(index + 1), F::Element::default());
-                entries[index] = factor;
+            let place = |j: usize, index: usize| (raise + index).wrapping_add_signed(offsets[i][j]);
+            let len = spans[i].iter().map(|(j, span)| place(*j, *span.end()) + 1).max();
+            let mut entries = vec![F::Element::default(); len.unwrap_or(0)];
+            for (j, span) in &spans[i] {
+                for index in (*span.start()..span.end() + 1).step_by(stride) {
+                    entries[place(*j, index)] = steps.matrix[i].terms[index];
+                }
             }
             entries
         };

@@ -6,7 +6,9 @@
 
 use core::num::Saturating;
 
+use super::fit::Fit;
 use super::level::Level;
+use super::method::Method;
 use super::parameters::{Parameters, Shape};
 use crate::field::LANES;
 use crate::interpolate::{Solver, conditions};
@@ -27,7 +29,7 @@ pub fn cost(count: usize) -> Cost {
     Saturating(count as u64)
 }
 
-fn memory(bytes: Cost) -> Cost {
+pub fn memory(bytes: Cost) -> Cost {
     if bytes.0 > MOST_MEMORY { UNAFFORDABLE } else { bytes * Saturating(COST_OF_BYTE) }
 }
 
@@ -42,6 +44,47 @@ fn halving(len: Cost, least: u64) -> Cost {
         len * len
     } else {
         halving(len / cost(2) + cost(1), least) * cost(3)
+    }
+}
+
+/// What the planner needs to know of a kind of field.
+pub trait Prices: Copy {
+    const METHODS: &[Method];
+    /// The name of the algorithm that takes every word first.
+    const UNIQUE_ALGORITHM: &str;
+
+    /// What a word costs besides its method.
+    fn every_word(&self, shape: Shape, radius: usize) -> Cost;
+    /// One interpolation and its root finding, past half the distance.
+    fn fit(&self, shape: Shape, radius: usize, fit: Fit, measure: Measure) -> Cost;
+}
+
+/// The prices for codes of bytes.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct BytePrices;
+
+impl Prices for BytePrices {
+    const METHODS: &[Method] = Method::ALL;
+    const UNIQUE_ALGORITHM: &str = "Berlekamp-Massey";
+
+    fn every_word(&self, shape: Shape, radius: usize) -> Cost {
+        unique(shape) + chance_codewords(shape, radius)
+    }
+
+    fn fit(&self, shape: Shape, radius: usize, fit: Fit, measure: Measure) -> Cost {
+        let (setup, system, terms) = match fit.is_rational {
+            true => (
+                50 * shape.parity(),
+                System::uniform(shape.len, fit.parameters, 0),
+                2 * radius - shape.parity(),
+            ),
+            false => (
+                100 * shape.dimension,
+                System::uniform(shape.parity(), fit.parameters, shape.dimension),
+                shape.dimension,
+            ),
+        };
+        cost(5000 + setup) + system.solving(fit.solver, measure) + system.root_finding(terms)
     }
 }
 
@@ -162,20 +205,6 @@ impl System {
         let rows = cost(self.list_size + 1);
         cost(terms) * (rows * rows * cost(1 + terms / LANES) + cost(200))
     }
-}
-
-pub fn guruswami_sudan(shape: Shape, parameters: Parameters, solver: Solver, measure: Measure) -> Cost {
-    let system = System::uniform(shape.parity(), parameters, shape.dimension);
-    cost(5000 + 100 * shape.dimension)
-        + system.solving(solver, measure)
-        + system.root_finding(shape.dimension)
-}
-
-pub fn wu(shape: Shape, radius: usize, parameters: Parameters, solver: Solver, measure: Measure) -> Cost {
-    let system = System::uniform(shape.len, parameters, 0);
-    cost(5000 + 50 * shape.parity())
-        + system.solving(solver, measure)
-        + system.root_finding(2 * radius - shape.parity())
 }
 
 pub fn search(shape: Shape, radius: usize) -> Cost {

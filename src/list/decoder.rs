@@ -4,9 +4,10 @@ use alloc::borrow::Cow;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::cost::{self, DEFAULT_BUDGET};
+use super::cost::{self, BytePrices, DEFAULT_BUDGET};
+use super::method::Method;
 use super::parameters::Shape;
-use super::plan::{Method, Plan, Planner};
+use super::plan::{Plan, Planner};
 use super::received::Received;
 use crate::code::{Code, Padded, Set, Working};
 use crate::error::{Error, Result};
@@ -40,6 +41,13 @@ impl Candidate {
     /// The number of symbols, erased ones apart, in which it differs from the received word.
     pub fn distance(&self) -> usize {
         self.distance
+    }
+}
+
+/// The whole codeword.
+impl AsRef<[u8]> for Candidate {
+    fn as_ref(&self) -> &[u8] {
+        &self.codeword
     }
 }
 
@@ -142,7 +150,7 @@ impl ListDecoder {
 
     /// Starts a decoder with options.
     pub fn builder(code: Code, radius: usize) -> ListDecoderBuilder {
-        let planner = Planner::default();
+        let planner = Planner::new(BytePrices);
         let kernel = Kernel::default();
         ListDecoderBuilder { code, radius, planner, budget: DEFAULT_BUDGET, kernel }
     }

@@ -11,6 +11,7 @@ mod guruswami_sudan;
 mod instance;
 mod key_basis;
 mod level;
+mod method;
 mod nearest;
 mod parameters;
 mod plan;
@@ -22,7 +23,10 @@ mod wu;
 
 pub use cost::DEFAULT_BUDGET;
 pub use decoder::{Candidate, ListDecoder, ListDecoderBuilder};
+pub use method::Method;
 pub(crate) use nearest::{Escalation, Nearest};
 pub(crate) use parameters::Shape;
-pub use plan::{Method, Plan};
+pub use plan::Plan;
 pub(crate) use roots::series_roots;
+#[cfg(feature = "fields")]
+pub(crate) use {fit::Fit, guruswami_sudan::messages, key_basis::KeyBasis, plan::Planner, wu::locators};

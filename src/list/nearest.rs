@@ -3,6 +3,7 @@
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
+use super::cost::BytePrices;
 use super::parameters::Shape;
 use super::plan::{Plan, Planner};
 use super::received::Received;
@@ -32,7 +33,7 @@ pub struct Escalation {
 fn ladder(shape: Shape, mut radius: usize, mut budget: u64) -> Vec<Plan> {
     let mut plans = Vec::new();
     while 2 * radius > shape.parity()
-        && let Some(plan) = Planner::default().largest_within(shape, radius, budget)
+        && let Some(plan) = Planner::new(BytePrices).largest_within(shape, radius, budget)
         && 2 * plan.radius() > shape.parity()
     {
         (radius, budget) = (plan.radius() - 1, plan.cost() / LADDER_RATIO);
@@ -44,7 +45,7 @@ fn ladder(shape: Shape, mut radius: usize, mut budget: u64) -> Vec<Plan> {
 impl Escalation {
     pub fn new(code: &Code, radius: usize, budget: u64) -> Result<Self> {
         let shape = Shape::of(code);
-        Planner::default().plan_within(shape, radius, budget)?;
+        Planner::new(BytePrices).plan_within(shape, radius, budget)?;
         Ok(Self { shape, radius, budget, ladder: ladder(shape, radius, budget) })
     }
 

@@ -48,7 +48,7 @@ impl Shape {
 
     /// The largest radius t with (n - t)² > n·(k - 1).
     pub fn johnson_radius(self) -> usize {
-        self.len - (self.len * (self.dimension - 1)).isqrt() - 1
+        self.len - (self.len as u64 * (self.dimension as u64 - 1)).isqrt() as usize - 1
     }
 
     /// A polynomial of degree k - 1 has to be found from the n - t right symbols.
@@ -69,10 +69,10 @@ impl Shape {
 /// The least list size with more unknowns than conditions, where the coefficient of Y^j has
 /// `multiplicity·agreement - j·weight` terms.
 fn list_size(points: usize, agreement: usize, weight: usize, multiplicity: usize) -> Option<usize> {
-    let terms = (multiplicity * agreement) as u64;
+    let terms = multiplicity as u64 * agreement as u64;
     let step = weight as u64;
     let conditions = points as u64 * interpolate::conditions(multiplicity) as u64;
-    let suffices = |size: u64| (size + 1) * terms - step * size * (size + 1) / 2 > conditions;
+    let suffices = |size: u64| (size + 1).saturating_mul(2 * terms - step * size) > 2 * conditions;
     let last_useful = (terms - 1).checked_div(step).unwrap_or(conditions);
     if !suffices(last_useful) {
         return None;
@@ -81,7 +81,7 @@ fn list_size(points: usize, agreement: usize, weight: usize, multiplicity: usize
 }
 
 fn least_parameters(points: usize, agreement: usize, weight: usize) -> Option<Parameters> {
-    if agreement * agreement <= points * weight {
+    if (agreement as u64).pow(2) <= points as u64 * weight as u64 {
         return None;
     }
     (1..=MAX_MULTIPLICITY).find_map(|multiplicity| {

@@ -2,36 +2,13 @@
 
 use core::fmt;
 
-use super::cost::{self, Cost, Measure, UNAFFORDABLE};
+use super::cost::{self, BytePrices, Cost, Measure, Prices, UNAFFORDABLE};
 use super::fit::Fit;
+use super::method::Method;
 use super::parameters::{Parameters, Shape};
 use super::reduce::Guesses;
-use crate::error::{Error, Result, named};
+use crate::error::{Error, Result};
 use crate::interpolate::Solver;
-
-/// A way to find all codewords within a radius. Where two reach, they give the same list.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Method {
-    /// Interpolation with multiplicity 1. It passes half the distance only at rates below 1/3.
-    Sudan,
-    /// Interpolation through the received symbols, up to the Johnson radius.
-    GuruswamiSudan,
-    /// Rational interpolation through the errors, up to the Johnson radius. Cheaper at high rates.
-    Wu,
-    /// Guesses a few error positions. Any radius, but the cost grows steeply past half the distance.
-    Search,
-    /// Guesses right positions until Guruswami-Sudan or Wu reaches. Any radius.
-    Reduce,
-}
-
-named!(Method, "method", {
-    Sudan => "sudan",
-    GuruswamiSudan => "guruswami-sudan",
-    Wu => "wu",
-    Search => "search",
-    Reduce => "reduce",
-});
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Route {
@@ -52,11 +29,13 @@ pub struct Plan {
     method: Method,
     radius: usize,
     cost: Cost,
+    unique_algorithm: &'static str,
 }
 
 /// What the caller has fixed. The planner chooses the rest.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Planner {
+#[derive(Clone, Copy, Debug)]
+pub struct Planner<P = BytePrices> {
+    pub prices: P,
     pub method: Option<Method>,
     pub solver: Option<Solver>,
     measure: Measure,
@@ -68,22 +47,27 @@ fn cheapest<T>(choices: impl IntoIterator<Item = Priced<T>>) -> Priced<T> {
     choices.into_iter().flatten().min_by_key(|choice| choice.0)
 }
 
-impl Planner {
+impl<P: Prices> Planner<P> {
+    pub fn new(prices: P) -> Self {
+        Self { prices, method: None, solver: None, measure: Measure::Budget }
+    }
+
     fn fit(self, shape: Shape, radius: usize, is_rational: bool) -> Priced<Fit> {
         let parameters = if is_rational { shape.wu(radius) } else { shape.guruswami_sudan(radius) }?;
-        let price = |&solver: &Solver| match is_rational {
-            _ if 2 * radius <= shape.parity() => cost::cost(0),
-            true => cost::wu(shape, radius, parameters, solver, self.measure),
-            false => cost::guruswami_sudan(shape, parameters, solver, self.measure),
+        let priced = |&solver: &Solver| {
+            let fit = Fit { is_rational, solver, parameters };
+            let is_unique = 2 * radius <= shape.parity();
+            Some((
+                if is_unique { cost::cost(0) } else { self.prices.fit(shape, radius, fit, self.measure) },
+                fit,
+            ))
         };
         // Koetter comes first, to win a tie.
         let solvers = [Solver::Koetter]
             .iter()
             .chain(Solver::ALL)
             .filter(|&&s| self.solver.is_none_or(|named| named == s));
-        cheapest(
-            solvers.map(|solver| Some((price(solver), Fit { is_rational, solver: *solver, parameters }))),
-        )
+        cheapest(solvers.map(priced))
     }
 
     /// Stops looking at guesses that alone cost more than `to_beat`.
@@ -139,17 +123,17 @@ impl Planner {
             None => self.solver.is_none() || **method != Method::Search,
         };
         let mut best: Priced<(Method, Route)> = None;
-        for &method in Method::ALL.iter().filter(allowed) {
+        for &method in P::METHODS.iter().filter(allowed) {
             let route = self.route(method, shape, radius, best.map_or(UNAFFORDABLE, |best| best.0));
             best = cheapest([best, route.map(|(cost, route)| (cost, (method, route)))]);
         }
         let (cost, (method, route)) = best.ok_or_else(|| self.out_of_reach(shape, radius))?;
-        let cost = cost + cost::unique(shape) + cost::chance_codewords(shape, radius);
-        Ok(Plan { shape, route, method, radius, cost })
+        let cost = cost + self.prices.every_word(shape, radius);
+        Ok(Plan { shape, route, method, radius, cost, unique_algorithm: P::UNIQUE_ALGORITHM })
     }
 
     fn out_of_reach(self, shape: Shape, radius: usize) -> Error {
-        let method = self.method.unwrap_or(Method::Reduce);
+        let method = self.method.unwrap_or(P::METHODS[P::METHODS.len() - 1]);
         let limit = (0..radius).rev().find(|&lower| self.route(method, shape, lower, UNAFFORDABLE).is_some());
         Error::BeyondMethod { method: method.name(), radius, limit: limit.unwrap_or(0) }
     }
@@ -173,7 +157,7 @@ impl Planner {
 }
 
 impl Plan {
-    fn fit(&self) -> Option<Fit> {
+    pub(crate) fn fit(&self) -> Option<Fit> {
         match self.route {
             _ if self.is_unique() => None,
             Route::Search => None,
@@ -190,14 +174,14 @@ impl Plan {
         self.radius
     }
 
-    /// Whether the radius is within half the distance. Berlekamp-Massey then settles every word,
+    /// Whether the radius is within half the distance. A unique decoder then settles every word,
     /// and no method or solver runs, not even one that was named.
     pub fn is_unique(&self) -> bool {
         self.radius <= self.unique_radius()
     }
 
-    /// Every word goes to Berlekamp-Massey first. If that finds a codeword with at most so many
-    /// errors, no other can be within the radius, and the method does not run.
+    /// Every word goes first to Berlekamp-Massey, or in `fields` to Gao's algorithm. If that finds a codeword
+    /// with at most so many errors, no other can be within the radius, and the method does not run.
     pub fn settled_errors(&self) -> usize {
         (self.shape.parity() - self.radius).min(self.unique_radius())
     }
@@ -253,9 +237,9 @@ impl fmt::Display for Plan {
         writeln!(f, "Sudan radius: {}", self.sudan_radius())?;
         writeln!(f, "Johnson radius: {}", self.johnson_radius())?;
         if self.is_unique() {
-            writeln!(f, "method: berlekamp-massey")?;
+            writeln!(f, "method: {}", self.unique_algorithm.to_lowercase())?;
         } else {
-            writeln!(f, "settled by Berlekamp-Massey: up to {} errors", self.settled_errors())?;
+            writeln!(f, "settled by {}: up to {} errors", self.unique_algorithm, self.settled_errors())?;
             writeln!(f, "method: {}", self.method)?;
         }
         if let (Route::Reduce(guesses, fit), false) = (self.route, self.is_unique()) {

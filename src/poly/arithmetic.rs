@@ -175,6 +175,18 @@ pub trait Vectors<F: Arithmetic>: Copy {
     fn factors(self, vector: Self::Vector) -> Self::Factors;
     fn mul(self, vector: Self::Vector, factors: &Self::Factors) -> Self::Vector;
 
+    /// The lanes of the two in turn. A field with several lanes and roots of unity must override it.
+    #[cfg(feature = "fields")]
+    fn zip(self, a: Self::Vector, b: Self::Vector) -> (Self::Vector, Self::Vector) {
+        (a, b)
+    }
+
+    /// Undoes [`zip`](Self::zip).
+    #[cfg(feature = "fields")]
+    fn unzip(self, a: Self::Vector, b: Self::Vector) -> (Self::Vector, Self::Vector) {
+        (a, b)
+    }
+
     #[cfg_attr(optimized, inline(always))]
     fn load(self, block: &F::Block) -> Self::Vector {
         self.load_from(block.lanes())

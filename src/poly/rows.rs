@@ -7,8 +7,9 @@ use super::ring::Ring;
 use crate::field::LANES;
 
 pub fn first_nonzero<E: Element>(row: &[E]) -> Option<usize> {
-    let blank = [E::default(); LANES];
-    let zeros = LANES * row.as_chunks().0.iter().take_while(|&block| *block == blank).count();
+    // The fold vectorises; a search alone would not.
+    let is_blank = |block: &&[E; LANES]| block.iter().fold(true, |all, element| all & element.is_zero());
+    let zeros = LANES * row.as_chunks().0.iter().take_while(is_blank).count();
     row[zeros..].iter().position(|element| !element.is_zero()).map(|offset| zeros + offset)
 }
 

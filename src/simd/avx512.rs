@@ -7,6 +7,7 @@ use core::arch::x86_64::*;
 use core::ops::Not;
 
 use super::hints::opaque;
+use super::integers::Integers;
 use super::shuffle::Enter;
 use super::vector::{Mask, Registers, Vector, operators};
 use crate::field::{LANES, Nibbles, Row};
@@ -186,6 +187,66 @@ impl Vector for Zmm {
     fn store_partial(self, bytes: &mut [u8]) {
         // SAFETY: `self` proves AVX-512, and the mask keeps the store inside `bytes`.
         unsafe { _mm512_mask_storeu_epi8(bytes.as_mut_ptr().cast(), first_lanes(bytes.len()), self.0) }
+    }
+}
+
+impl Zmm {
+    /// Each lane is the one that `source` names, of the 32 lanes of 32 bits that the two have.
+    #[cfg_attr(optimized, inline(always))]
+    fn pick(self, other: Self, source: impl Fn(usize) -> usize) -> Self {
+        let indices: [u32; 16] = core::array::from_fn(|lane| source(lane) as u32);
+        Self(avx512!(_mm512_permutex2var_epi32(self.0, bytemuck::cast(indices), other.0)))
+    }
+}
+
+impl Integers for Zmm {
+    #[cfg_attr(optimized, inline(always))]
+    fn filled_with(self, integer: u32) -> Self {
+        Self(avx512!(_mm512_set1_epi32(integer as i32)))
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn minus(self, other: Self) -> Self {
+        Self(avx512!(_mm512_sub_epi32(self.0, other.0)))
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn minus_modulo(self, other: Self, modulus: Self) -> Self {
+        let difference = self.minus(other).0;
+        Self(avx512!(_mm512_mask_add_epi32(
+            difference,
+            _mm512_cmplt_epu32_mask(self.0, other.0),
+            difference,
+            modulus.0
+        )))
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn low_product(self, other: Self) -> Self {
+        Self(avx512!(_mm512_mullo_epi32(self.0, other.0)))
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn high_product(self, other: Self) -> Self {
+        let even = Self(avx512!(_mm512_mul_epu32(self.0, other.0)));
+        let odd = Self(avx512!(_mm512_mul_epu32(
+            _mm512_srli_epi64::<32>(self.0),
+            _mm512_srli_epi64::<32>(other.0)
+        )));
+        even.pick(odd, |lane| lane % 2 * 16 + (lane | 1))
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn zip(self, other: Self) -> (Self, Self) {
+        (
+            self.pick(other, |lane| lane % 2 * 16 + lane / 2),
+            self.pick(other, |lane| lane % 2 * 16 + lane / 2 + 8),
+        )
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn unzip(self, other: Self) -> (Self, Self) {
+        (self.pick(other, |lane| 2 * lane), self.pick(other, |lane| 2 * lane + 1))
     }
 }
 

@@ -20,6 +20,7 @@ mod avx512;
 #[cfg(simd = "x86")]
 mod gfni;
 mod hints;
+mod integers;
 mod kernel;
 #[cfg(simd)]
 mod levels;
@@ -35,6 +36,8 @@ mod transpose;
 mod vector;
 
 pub(crate) use hints::{Lookahead, align_stack, opaque, prefetch};
+#[cfg(any(feature = "fields", test))]
+pub(crate) use integers::Integers;
 pub use kernel::Kernel;
 pub(crate) use kernel::{Backend, dispatch, dispatch_products};
 pub(crate) use picks::Picks;

@@ -4,9 +4,10 @@ use core::ops::Not;
 
 use fearless_simd::{
     Bytes as _, ExtractToken as _, Select as _, SimdBase as _, SimdInt as _, SimdMask as _, mask8x64, u8x16,
-    u8x32, u8x64,
+    u8x32, u8x64, u32x16,
 };
 
+use super::integers::Integers;
 use super::levels::Level;
 use super::shuffle::Enter;
 use super::vector::{Mask, Registers, Vector, operators, unroll};
@@ -181,6 +182,64 @@ impl<L: Level> Vector for Lanes<L> {
     fn store(self, bytes: &mut [u8; LANES]) {
         operation!(self.0.token(), {
             self.0.store_array(bytes);
+        })
+    }
+}
+
+impl<L: Level> Lanes<L> {
+    #[cfg_attr(optimized, inline(always))]
+    fn integers(self) -> u32x16<L> {
+        self.0.bitcast()
+    }
+}
+
+impl<L: Level> Integers for Lanes<L> {
+    #[cfg_attr(optimized, inline(always))]
+    fn filled_with(self, integer: u32) -> Self {
+        operation!(self.0.token(), Self(u32x16::splat(self.0.token(), integer).to_bytes()))
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn minus(self, other: Self) -> Self {
+        operation!(self.0.token(), Self((self.integers() - other.integers()).to_bytes()))
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn minus_modulo(self, other: Self, modulus: Self) -> Self {
+        operation!(self.0.token(), {
+            let is_enough = self.integers().simd_ge(other.integers());
+            let added = is_enough.select(u32x16::splat(self.0.token(), 0), modulus.integers());
+            Self((self.integers() - other.integers() + added).to_bytes())
+        })
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn low_product(self, other: Self) -> Self {
+        operation!(self.0.token(), Self((self.integers() * other.integers()).to_bytes()))
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn high_product(self, other: Self) -> Self {
+        operation!(self.0.token(), {
+            let level = self.0.token();
+            let (a, b) = (level.split_u32x16(self.integers()), level.split_u32x16(other.integers()));
+            Self(level.combine_u32x8(level.high_products(a.0, b.0), level.high_products(a.1, b.1)).to_bytes())
+        })
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn zip(self, other: Self) -> (Self, Self) {
+        operation!(self.0.token(), {
+            let (first, second) = self.0.token().interleave_u32x16(self.integers(), other.integers());
+            (Self(first.to_bytes()), Self(second.to_bytes()))
+        })
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn unzip(self, other: Self) -> (Self, Self) {
+        operation!(self.0.token(), {
+            let (even, odd) = self.0.token().deinterleave_u32x16(self.integers(), other.integers());
+            (Self(even.to_bytes()), Self(odd.to_bytes()))
         })
     }
 }

@@ -6,6 +6,7 @@
 use core::array::from_fn;
 use core::ops::Not;
 
+use super::integers::Integers;
 use super::vector::{Mask, Products, Registers, Simd, Vector, operators};
 use crate::field::{ByteTable, Gf, LANES, Maps, Nibbles, Row};
 
@@ -108,6 +109,65 @@ impl Vector for Array {
 
     fn sum_of_blocks(self) -> [u8; 16] {
         from_fn(|lane| self.0[lane..].iter().step_by(16).fold(0, |sum, byte| sum ^ byte))
+    }
+}
+
+impl Array {
+    #[inline]
+    fn from_integers(lane: impl FnMut(usize) -> u32) -> Self {
+        Self(bytemuck::cast::<[u32; 16], _>(from_fn(lane)))
+    }
+
+    #[inline]
+    fn integer(&self, lane: usize) -> u32 {
+        u32::from_ne_bytes(self.0.as_chunks().0[lane])
+    }
+}
+
+impl Integers for Array {
+    #[inline]
+    fn filled_with(self, integer: u32) -> Self {
+        Self::from_integers(|_| integer)
+    }
+
+    #[inline]
+    fn minus(self, other: Self) -> Self {
+        Self::from_integers(|lane| self.integer(lane).wrapping_sub(other.integer(lane)))
+    }
+
+    #[inline]
+    fn minus_modulo(self, other: Self, modulus: Self) -> Self {
+        Self::from_integers(|lane| {
+            let (difference, borrow) = self.integer(lane).overflowing_sub(other.integer(lane));
+            difference.wrapping_add(modulus.integer(lane) & u32::from(borrow).wrapping_neg())
+        })
+    }
+
+    #[inline]
+    fn low_product(self, other: Self) -> Self {
+        Self::from_integers(|lane| self.integer(lane).wrapping_mul(other.integer(lane)))
+    }
+
+    #[inline]
+    fn high_product(self, other: Self) -> Self {
+        Self::from_integers(|lane| {
+            ((u64::from(self.integer(lane)) * u64::from(other.integer(lane))) >> 32) as u32
+        })
+    }
+
+    #[inline]
+    fn zip(self, other: Self) -> (Self, Self) {
+        let half =
+            |start: usize| Self::from_integers(|lane| [&self, &other][lane % 2].integer(start + lane / 2));
+        (half(0), half(8))
+    }
+
+    #[inline]
+    fn unzip(self, other: Self) -> (Self, Self) {
+        let half = |first: usize| {
+            Self::from_integers(|lane| [&self, &other][lane / 8].integer(first + lane % 8 * 2))
+        };
+        (half(0), half(1))
     }
 }
 

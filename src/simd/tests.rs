@@ -52,6 +52,23 @@ fn check_integer_operations<S: Simd>(s: S, a: Row, b: Row, table: &ByteTable) {
     assert_eq!(x.shuffle(y | s.splat(0x80)).to_row(), Row::ZERO);
 }
 
+#[inline(always)]
+fn check_integers_of_32_bits<S: Simd>(s: S, a: Row, b: Row) {
+    let (x, y) = (s.load(&a), s.load(&b));
+    let [a, b]: [[u32; 16]; 2] = bytemuck::cast([a, b]);
+    let row = |lane: &dyn Fn(usize) -> u32| bytemuck::cast::<[u32; 16], Row>(from_fn(lane));
+    assert_eq!(x.minus(y).to_row(), row(&|i| a[i].wrapping_sub(b[i])));
+    let modulo = row(&|i| a[i].wrapping_sub(b[i]).wrapping_add(if a[i] < b[i] { 929 } else { 0 }));
+    assert_eq!(x.minus_modulo(y, x.filled_with(929)).to_row(), modulo);
+    assert_eq!(x.minus_modulo(x, y).to_row(), Row::ZERO);
+    assert_eq!(x.low_product(y).to_row(), row(&|i| a[i].wrapping_mul(b[i])));
+    assert_eq!(x.high_product(y).to_row(), row(&|i| (u64::from(a[i]) * u64::from(b[i]) / (1 << 32)) as u32));
+    let (first, second) = x.zip(y);
+    assert_eq!([first.to_row(), second.to_row()], [0, 8].map(|start| row(&|i| [a, b][i % 2][start + i / 2])));
+    let (even, odd) = first.unzip(second);
+    assert_eq!([even.to_row(), odd.to_row()], [x.to_row(), y.to_row()]);
+}
+
 #[test]
 fn integer_operations_match_scalars() {
     let mut rng = SmallRng::seed_from_u64(1);
@@ -61,6 +78,7 @@ fn integer_operations_match_scalars() {
             let b = lanes(|i| if (i + round) % 5 == 0 { a.0[i] } else { rng.random() });
             let table = ByteTable(from_fn(|_| rng.random()));
             dispatch!(kernel, |s| check_integer_operations(s, a, b, &table));
+            dispatch!(kernel, |s| check_integers_of_32_bits(s, a, b));
         }
     }
 }

@@ -5,6 +5,7 @@ use core::ops::{Add, BitAnd, BitOr, Not, Range};
 use bytemuck::Pod;
 
 use super::hints::opaque;
+use super::integers::Integers;
 use crate::field::{ByteTable, Gf, LANES, Maps, Nibbles, Row};
 
 /// Repeats the body for each value. LLVM leaves long vector loops rolled, and their arrays in memory.
@@ -19,7 +20,7 @@ macro_rules! unroll {
 pub(crate) use unroll;
 
 /// 64 bytes. `+` is the sum in the field, that is XOR; the methods treat a lane as a small integer.
-pub trait Vector: Copy + Add<Output = Self> + BitAnd<Output = Self> + BitOr<Output = Self> {
+pub trait Vector: Integers + Add<Output = Self> + BitAnd<Output = Self> + BitOr<Output = Self> {
     type Mask: Mask<Self>;
 
     fn to_row(self) -> Row;

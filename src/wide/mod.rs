@@ -40,3 +40,5 @@ pub use codec::Codec;
 pub use field::Field;
 pub use report::{Outcome, Report};
 pub use spec::AnyCode;
+#[cfg(feature = "fields")]
+pub(crate) use tables::Gf;

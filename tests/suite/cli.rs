@@ -9,6 +9,7 @@ mod manual;
 mod misreads;
 #[cfg(unix)]
 mod nightly;
+mod reconstruct;
 mod sidecars;
 mod soft;
 mod stripes;

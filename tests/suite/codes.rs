@@ -1,6 +1,6 @@
 //! Presets, the spec string, and the chance of accepting noise.
 
-use farsight::{Code, Codec};
+use farsight::{Code, Codec, Field};
 
 use crate::reference::Reference;
 use crate::{rounds, seeded};
@@ -146,4 +146,45 @@ fn a_code_is_debugged_as_its_spec() {
         format!("{:?}", Code::dvb()),
         "Code(n=204,k=188,poly=0x11d,generator=2,first-root=0,root-step=1)"
     );
+}
+
+#[test]
+fn a_codeword_is_the_values_of_its_polynomial() {
+    let mut rng = seeded(253);
+    for _ in 0..rounds(200) {
+        let reference = Reference::random(&mut rng, 60);
+        let Reference { gf, code, .. } = &reference;
+        let codeword = reference.random_codeword(&mut rng);
+        let polynomial = code.polynomial(&codeword).unwrap();
+        let symbol = |(&x, &multiplier): (&u8, &u8)| gf.mul(multiplier, gf.evaluate(&polynomial, x));
+        assert!(code.points().iter().zip(code.multipliers()).map(symbol).eq(codeword.iter().copied()));
+        assert_eq!((polynomial.len(), code.codeword(&polynomial).unwrap()), (reference.k, codeword));
+    }
+}
+
+#[test]
+fn polynomials_follow_the_dual_basis_and_shortening() {
+    let code = Code::ccsds();
+    let mut short = Codec::new(code.clone()).encode_batch(b"a short word").unwrap();
+    let whole = [&[0; 211][..], &short].concat();
+    assert_eq!(code.codeword(&code.polynomial(&short).unwrap()).unwrap(), whole);
+    short[0] ^= 1;
+    assert!(code.polynomial(&short).unwrap_err().to_string().contains("no codeword"));
+    assert!(code.codeword(&[0; 224]).is_err() && code.polynomial([0; 32]).is_err());
+}
+
+#[test]
+fn field_arithmetic_matches_the_reference() {
+    let mut rng = seeded(254);
+    for bits in 2..=8 {
+        let gf = crate::reference::Gf::random(&mut rng, bits);
+        let field = Field::new(gf.polynomial).unwrap();
+        for (a, b) in gf.symbols(&mut rng, 300).into_iter().zip(gf.symbols(&mut rng, 300)) {
+            assert_eq!((field.add(a, b), field.mul(a, b)), (a ^ b, gf.mul(a, b)));
+            assert_eq!(field.div(a, b), (b != 0).then(|| gf.div(a, b)));
+            assert_eq!(field.pow(a, b.into()), gf.pow(a, b.into()));
+        }
+    }
+    let small = Field::new(0x13).unwrap();
+    assert_eq!((small.add(0x10, 1), small.div(1, 0x13)), (2, None));
 }

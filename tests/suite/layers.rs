@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 /// The library's modules. Each uses only those before it.
-const ORDER: [&str; 19] = [
+const ORDER: [&str; 20] = [
     "error",
     "lazy",
     "parallel",
@@ -21,6 +21,7 @@ const ORDER: [&str; 19] = [
     "soft",
     "codec",
     "wide",
+    "fields",
     "capture",
     "shards",
     "stream",

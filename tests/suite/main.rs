@@ -9,6 +9,8 @@ mod cli;
 mod codes;
 mod conventions;
 mod escalation;
+#[cfg(feature = "fields")]
+mod fields;
 #[cfg(feature = "std")]
 mod interruptions;
 mod joint;

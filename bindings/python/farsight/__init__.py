@@ -32,6 +32,7 @@ __all__ = [
     "Identity",
     "ListDecoder",
     "Outcome",
+    "Polynomial",
     "Report",
     "ShardCodec",
     "ShardReport",
@@ -40,6 +41,7 @@ __all__ = [
     "Summary",
     "identify",
     "kernels",
+    "reconstruct",
 ]
 __version__: str = _native.version()
 

@@ -47,7 +47,8 @@ class ListDecoder(MadeFromArguments):
     Args:
         budget: The most that a word may cost, in about nanoseconds. The default is 2**32.
         method: "sudan", "guruswami-sudan", "wu", "search" or "reduce". The default is the fastest.
-        solver: "linear", "koetter", "lattice", "order-basis", "hankel" or "binary". The same holds.
+        solver: "linear", "koetter", "lattice", "order-basis", "hankel", "binary" or "structured".
+            The same holds.
     """
 
     def __init__(

@@ -2,6 +2,7 @@
 
 from ._capture import Deframer, Format, Frames, Identity, Summary, identify
 from ._codec import Codec
+from ._fields import Polynomial, reconstruct
 from ._lists import Candidate, ListDecoder, SoftCandidate, SoftDecoder
 from ._report import DecodeError, Outcome, Report
 from ._shards import Health, ShardCodec, ShardReport
@@ -17,6 +18,7 @@ __all__ = [
     "Identity",
     "ListDecoder",
     "Outcome",
+    "Polynomial",
     "Report",
     "ShardCodec",
     "ShardReport",
@@ -24,6 +26,7 @@ __all__ = [
     "SoftDecoder",
     "Summary",
     "identify",
+    "reconstruct",
 ]
 
 # Pickles name a class by its module, so the private ones stay free to change.

@@ -3,6 +3,7 @@
 mod capture;
 mod checks;
 mod codec;
+mod fields;
 mod host;
 mod lists;
 mod reedsolo;
@@ -24,6 +25,6 @@ macro_rules! module {
 module! {
     classes: capture::Deframer, capture::Format, codec::Codec, lists::ListDecoder, lists::SoftDecoder,
         shards::ShardCodec;
-    functions: capture::identify, host::kernels, host::note_fork, host::version,
+    functions: capture::identify, fields::reconstruct, host::kernels, host::note_fork, host::version,
         reedsolo::decode_chunks, reedsolo::encode_chunks, reedsolo::find_damaged_chunks
 }

@@ -12,6 +12,7 @@ mod manual;
 mod messages;
 mod misread;
 mod protect;
+mod reconstruct;
 mod recover;
 mod shards;
 mod sidecar;
@@ -56,6 +57,7 @@ fn run(Arguments { command, kernel, threads }: Arguments) -> Result<Status> {
         }
         Command::Identify { input, hex } => identify::run(&input, hex),
         Command::List(args) => list::run(args, kernel),
+        Command::Reconstruct(args) => reconstruct::run(&args, kernel),
         Command::Shards(args) => shards::run(args, kernel),
         Command::Protect(args) => protect::run(args, kernel),
         Command::Recover(args) => recover::run(args, kernel),

@@ -62,6 +62,12 @@ pub fn percent(text: &str) -> Result<f64, std::num::ParseFloatError> {
     text.trim().trim_end_matches('%').trim_end().parse()
 }
 
+/// With or without `0x`.
+pub fn hex_number(text: &str) -> Result<u32, std::num::ParseIntError> {
+    let text = text.trim().to_ascii_lowercase();
+    u32::from_str_radix(text.strip_prefix("0x").unwrap_or(&text), 16)
+}
+
 /// Passes a flag's value to a builder. Without the flag, the library's default stays.
 pub fn set_if_given<B, T>(builder: B, value: Option<T>, set: fn(B, T) -> B) -> B {
     match value {

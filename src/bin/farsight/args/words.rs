@@ -1,0 +1,226 @@
+//! The flags of the commands on words and points.
+
+use std::path::PathBuf;
+
+use clap::builder::RangedU64ValueParser;
+use clap::{Args, ValueEnum, value_parser};
+use farsight::capture::{Marker, Randomizer};
+use farsight::fields::Field;
+use farsight::wide::AnyCode;
+use farsight::{Code, CodecBuilder, DEFAULT_BUDGET, Kernel, Method, Order, Solver};
+
+use super::common::{CODE_HELP, Streams};
+use crate::values::{Sweep, any_code, byte_code, hex_number, set_if_given};
+
+/// A frame is held whole, so its size is limited to keep memory bounded.
+const MAX_INTERLEAVE: u64 = 1 << 16;
+
+#[derive(Args)]
+pub struct Frames {
+    /// Words in a frame: symbol j belongs to word j mod I [default: 1]
+    #[arg(long, value_name = "I", value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_INTERLEAVE))]
+    pub interleave: Option<usize>,
+    /// A frame's data is in the order that it lies in (interleaved), or one word after another (words)
+    #[arg(long, value_name = "ORDER", default_value_t)]
+    pub order: Order,
+    /// Each frame follows this marker, of 2 to 16 hex digits
+    #[arg(long, value_name = "HEX", group = "framing")]
+    pub sync: Option<Marker>,
+    /// The sequence that is added to each frame: ccsds, ccsds-17 or none
+    #[arg(long, alias = "randomiser", value_name = "NAME")]
+    pub randomizer: Option<Randomizer>,
+    /// Input and output are hex text, with a frame or a shortened word on each line
+    #[arg(long)]
+    pub hex: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Capture {
+    /// CCSDS frames after the marker 1acffc1d; what is not given is found
+    Cadu,
+    /// MPEG transport stream packets of 204 bytes
+    Ts,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum SampleType {
+    /// Little-endian floats of four bytes
+    F32,
+    /// Signed bytes
+    I8,
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct Reach {
+    /// Correct up to T errors [default: half the distance]
+    ///
+    /// Fewer detect more. With more, a word that ordinary decoding fails becomes its one nearest codeword.
+    #[arg(long, value_name = "T")]
+    pub radius: Option<usize>,
+    /// The most that one word may cost past half the distance, or in a wide code, in about nanoseconds
+    /// [default: 4294967296; for soft decoding 8388608; for a wide code none]
+    #[arg(long, value_name = "COST")]
+    pub budget: Option<u64>,
+}
+
+#[derive(Args)]
+pub struct Encode {
+    /// The code, such as ccsds or 255,223
+    #[arg(long, value_name = "SPEC", long_help = CODE_HELP, value_parser = any_code)]
+    pub code: AnyCode,
+    #[command(flatten)]
+    pub frames: Frames,
+    #[command(flatten)]
+    pub streams: Streams,
+}
+
+#[derive(Args)]
+pub struct Decode {
+    /// The code, such as ccsds or 255,223
+    #[arg(long, value_name = "SPEC", long_help = CODE_HELP, required_unless_present = "capture", value_parser = any_code)]
+    pub code: Option<AnyCode>,
+    /// The input is a capture of this kind, and may start anywhere
+    #[arg(long, value_name = "KIND", group = "framing", ignore_case = true)]
+    pub capture: Option<Capture>,
+    #[command(flatten)]
+    pub frames: Frames,
+    /// Find a marker with up to so many wrong bits [default: one less than it has bytes]
+    #[arg(long, value_name = "BITS", requires = "framing")]
+    pub sync_errors: Option<u32>,
+    #[command(flatten)]
+    pub streams: Streams,
+    /// Bytes of the input that are not to be trusted: a ddrescue mapfile, or one offset or A-B to a line
+    #[arg(long, value_name = "FILE", conflicts_with = "framing")]
+    pub erasures: Option<PathBuf>,
+    #[command(flatten)]
+    pub reach: Reach,
+    /// Decode the failed words of an interleaved frame with the help of its other words
+    #[arg(long)]
+    pub joint: bool,
+    /// The input is a number for each bit, top bit first, at any scale; positive means 0
+    #[arg(long, value_name = "TYPE", conflicts_with_all = ["hex", "erasures"], ignore_case = true)]
+    pub soft: Option<SampleType>,
+    /// With --soft, positive means 1
+    #[arg(long, requires = "soft")]
+    pub invert: bool,
+    /// With --soft, accept a word only if it is right with this probability
+    /// [default: 0.999, or 0.01 if hard decoding accepts it]
+    #[arg(long, value_name = "P", requires = "soft")]
+    pub threshold: Option<f64>,
+    /// Write whole words, not only their data
+    #[arg(long)]
+    pub keep_parity: bool,
+    /// Write a JSON line for each word that changed or failed, or for each frame of a capture
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+    /// Do not keep the old OUT, even if damage remains in the new one
+    #[arg(long)]
+    pub no_backup: bool,
+}
+
+impl Decode {
+    /// The options that hold whatever the code is.
+    pub fn codec_options(&self, kernel: Kernel) -> impl Fn(CodecBuilder) -> CodecBuilder + use<> {
+        let Self { reach, joint, threshold, .. } = *self;
+        let order = self.frames.order;
+        move |options| {
+            let options = options.order(order).joint(joint).kernel(kernel);
+            let options = set_if_given(options, reach.radius, CodecBuilder::radius);
+            let options = set_if_given(options, reach.budget, CodecBuilder::budget);
+            set_if_given(options, threshold, CodecBuilder::threshold)
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct List {
+    /// The code, such as ccsds or 255,223
+    #[arg(long, value_name = "SPEC", long_help = CODE_HELP, value_parser = |spec: &str| byte_code(any_code(spec)?))]
+    pub code: Code,
+    /// List the codewords with up to T errors
+    #[arg(long, value_name = "T")]
+    pub radius: usize,
+    /// sudan, guruswami-sudan, wu, search or reduce [default: the fastest]
+    #[arg(long, value_name = "M")]
+    pub method: Option<Method>,
+    /// linear, koetter, lattice, order-basis, hankel, binary or structured [default: the fastest]
+    #[arg(long, value_name = "S")]
+    pub solver: Option<Solver>,
+    /// The most that one word may cost, in about nanoseconds
+    #[arg(long, value_name = "COST", default_value_t = DEFAULT_BUDGET)]
+    pub budget: u64,
+    /// The input is hex text, with a word on each line
+    #[arg(long)]
+    pub hex: bool,
+    /// Print the plan and its cost, and decode nothing
+    #[arg(long)]
+    pub plan: bool,
+    /// Print the plan as one JSON object; lists are JSON anyway
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub streams: Streams,
+}
+
+#[derive(Args)]
+pub struct Reconstruct {
+    /// A prime below 2^256, such as 929 or 2^255-19, or 2^M for a binary field
+    #[arg(long, value_name = "P|2^M")]
+    pub field: Field,
+    /// The polynomial of a binary field, top bit included [default: the usual one]
+    #[arg(long, value_name = "HEX", value_parser = hex_number)]
+    pub poly: Option<u32>,
+    /// The number of coefficients, which is one more than the highest degree
+    #[arg(long, value_name = "K")]
+    pub k: usize,
+    /// The most points that a polynomial may miss [default: half of the points beyond K]
+    #[arg(long, value_name = "T")]
+    pub radius: Option<usize>,
+    /// sudan, guruswami-sudan or wu [default: the fastest]
+    #[arg(long, value_name = "M")]
+    pub method: Option<Method>,
+    /// linear, koetter, lattice, order-basis, hankel, binary or structured [default: the fastest]
+    #[arg(long, value_name = "S")]
+    pub solver: Option<Solver>,
+    /// The most that it may cost, in about nanoseconds [default: 2^32 more than at the default radius]
+    #[arg(long, value_name = "COST")]
+    pub budget: Option<u64>,
+    /// Print the plan for N points and its cost, and read nothing
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1 << 24), conflicts_with = "input")]
+    pub plan: Option<u32>,
+    #[command(flatten)]
+    pub streams: Streams,
+}
+
+#[derive(Args)]
+pub struct Simulate {
+    /// The code, such as ccsds or 255,223
+    #[arg(long, value_name = "SPEC", default_value = "ccsds", long_help = CODE_HELP, value_parser = any_code)]
+    pub code: AnyCode,
+    /// Errors in each word [default: the radius]
+    #[arg(long, value_name = "E")]
+    pub errors: Option<usize>,
+    /// In place of --errors, send the words by BPSK at these Eb/N0 in dB, and compare hard, list and soft decoding
+    #[arg(long, value_name = "FROM[:TO[:STEP]]", conflicts_with = "errors", allow_hyphen_values = true)]
+    pub ebn0: Option<Sweep>,
+    /// With --ebn0, print CSV in place of a table
+    #[arg(long, requires = "ebn0", conflicts_with = "json")]
+    pub csv: bool,
+    /// With --ebn0, draw the curves too
+    #[arg(long, value_name = "FILE.svg", requires = "ebn0")]
+    pub plot: Option<PathBuf>,
+    /// With --ebn0, the probability at which soft decoding accepts a word [default: 0.999]
+    #[arg(long, value_name = "P", requires = "ebn0")]
+    pub threshold: Option<f64>,
+    /// The number of words [default: 65536, or fewer if each is slow; with --ebn0 up to 10000 for each]
+    #[arg(long, value_name = "W", value_parser = value_parser!(u64).range(1..))]
+    pub words: Option<u64>,
+    #[command(flatten)]
+    pub reach: Reach,
+    /// The seed of the data and the errors
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub seed: u64,
+    /// Print one JSON object, or one for each Eb/N0
+    #[arg(long)]
+    pub json: bool,
+}
