@@ -140,7 +140,7 @@ impl<T: FiniteField> Representation<T::Element> for Custom<T> {
     }
 
     fn speeds(&self) -> Speeds {
-        Speeds::custom(size_of::<T::Element>(), self.0.size.bits(), self.0.transforms.longest())
+        Speeds::custom(size_of::<T::Element>(), &self.0.size, self.0.transforms.longest())
     }
 }
 

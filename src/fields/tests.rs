@@ -104,7 +104,8 @@ fn check_points<F: Arithmetic>(ring: Ring<F>, rng: &mut SmallRng) {
 
 fn check<F: Arithmetic>(gf: F, largest: F::Element) {
     let mut rng = SmallRng::seed_from_u64(25);
-    for kernel in Kernel::available() {
+    // Other fields meet the kernel only in their transforms, which are those of small primes.
+    for kernel in Kernel::available().into_iter().take(if F::IS_VECTORISED { usize::MAX } else { 1 }) {
         let ring = Ring { gf, kernel };
         check_products(ring, &mut rng, largest);
         check_euclid(ring, &mut rng, 1.0);

@@ -47,6 +47,17 @@ fn cheapest<T>(choices: impl IntoIterator<Item = Priced<T>>) -> Priced<T> {
     choices.into_iter().flatten().min_by_key(|choice| choice.0)
 }
 
+/// The attempt at the largest radius up to `high` that succeeds. Costs do not always grow with the radius, so
+/// as many radii as a code of bytes has are all tried. A longer code's are first narrowed by bisection.
+fn largest<T>(mut high: usize, attempt: impl Fn(usize) -> Option<T>) -> Option<T> {
+    let mut low = 0;
+    while high - low > 256 {
+        let middle = low.midpoint(high);
+        *(if attempt(middle).is_some() { &mut low } else { &mut high }) = middle;
+    }
+    (low..=high).rev().find_map(attempt)
+}
+
 impl<P: Prices> Planner<P> {
     pub fn new(prices: P) -> Self {
         Self { prices, method: None, solver: None, measure: Measure::Budget }
@@ -134,16 +145,13 @@ impl<P: Prices> Planner<P> {
 
     fn out_of_reach(self, shape: Shape, radius: usize) -> Error {
         let method = self.method.unwrap_or(P::METHODS[P::METHODS.len() - 1]);
-        let limit = (0..radius).rev().find(|&lower| self.route(method, shape, lower, UNAFFORDABLE).is_some());
+        let limit = largest(radius, |lower| self.route(method, shape, lower, UNAFFORDABLE).map(|_| lower));
         Error::BeyondMethod { method: method.name(), radius, limit: limit.unwrap_or(0) }
     }
 
     /// The plan for the largest radius up to `radius` that the budget allows.
     pub fn largest_within(self, shape: Shape, radius: usize, budget: u64) -> Option<Plan> {
-        (0..=radius)
-            .rev()
-            .filter_map(|radius| self.plan(shape, radius, budget).ok())
-            .find(|plan| plan.fits(budget))
+        largest(radius, |radius| self.plan(shape, radius, budget).ok().filter(|plan| plan.fits(budget)))
     }
 
     pub fn plan_within(self, shape: Shape, radius: usize, budget: u64) -> Result<Plan> {

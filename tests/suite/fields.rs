@@ -143,6 +143,15 @@ fn a_radius_over_budget_is_refused_with_one_that_fits() {
 }
 
 #[test]
+fn a_long_code_is_planned_without_trying_every_radius() {
+    let xs = vec![Number::default(); 1 << 20];
+    for (k, radius) in [(1, (1 << 20) - 1), (1000, 1_000_000)] {
+        let refusal = Decoder::builder(field("15*2^27+1"), &xs, k).radius(radius).build().unwrap_err();
+        assert!(matches!(refusal, Error::OverBudget { largest_radius: Some(500_000..), .. }), "{refusal}");
+    }
+}
+
+#[test]
 fn points_are_read_however_they_are_written() {
     let read = |text: &[u8]| read_points(&field("929"), text).map_err(|error| error.to_string());
     let utf16 = Vec::from_iter("\u{feff}x;y\r\n1;17\r\n2;53".encode_utf16().flat_map(u16::to_le_bytes));
