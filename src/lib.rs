@@ -8,6 +8,8 @@ extern crate std;
 pub mod capture;
 mod code;
 mod codec;
+#[cfg(feature = "convolutional")]
+pub mod convolutional;
 mod error;
 mod field;
 #[cfg(feature = "fields")]

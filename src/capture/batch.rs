@@ -10,6 +10,27 @@ use crate::error::Result;
 use crate::lanes::Outcome;
 use crate::simd::dispatch;
 
+/// A second try at the frames that failed, from more than their bits.
+pub trait Rescue {
+    /// There is a frame for each marker, and an outcome for each of their words.
+    fn rescue(
+        &self,
+        format: &Format,
+        sequence: &[u8],
+        bits: &Bits,
+        markers: &[Sighting],
+        frames: &mut [u8],
+        outcomes: &mut [Outcome],
+    ) -> Result<()>;
+}
+
+/// What frames are decoded from.
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    pub bits: &'a Bits,
+    pub rescue: Option<&'a dyn Rescue>,
+}
+
 /// Some frames after decoding, without their randomiser and the right way up.
 #[derive(Default)]
 pub struct Batch {
@@ -29,7 +50,7 @@ impl Batch {
         markers: Vec<Sighting>,
         format: &Format,
         sequence: &[u8],
-        bits: &Bits,
+        Source { bits, rescue }: Source<'_>,
     ) -> Result<()> {
         self.markers = markers;
         self.next = 0;
@@ -40,14 +61,16 @@ impl Batch {
         }?;
         self.outcomes.clear();
         self.outcomes.extend_from_slice(report.outcomes());
-        Ok(())
+        rescue.map_or(Ok(()), |rescue| {
+            rescue.rescue(format, sequence, bits, &self.markers, &mut self.frames, &mut self.outcomes)
+        })
     }
 
     fn decode_bytes(&mut self, format: &Format, sequence: &[u8], bits: &Bits) -> Result<Report> {
         self.frames.clear();
         // The compiler vectorises the copy, with whatever the kernel has.
-        dispatch!(format.codec().kernel(), |_s| for marker in &self.markers {
-            bits.copy_to(&mut self.frames, marker.position + format.lead(), marker.is_inverted, sequence);
+        dispatch!(format.codec().kernel(), |_s| for &marker in &self.markers {
+            format.copy_frame(&mut self.frames, bits, marker, sequence);
         });
         format.codec().decode_batch(&mut self.frames)
     }
@@ -61,6 +84,9 @@ impl Batch {
                 marker.is_inverted,
                 sequence,
             );
+        }
+        if format.is_lsb_first {
+            self.samples.as_chunks_mut::<8>().0.iter_mut().for_each(|symbol| symbol.reverse());
         }
         self.frames.resize(self.samples.len() / 8, 0);
         format.codec().decode_soft(&self.samples, &mut self.frames)

@@ -18,6 +18,21 @@ pub struct Bits {
 }
 
 impl Bits {
+    /// The position must be that of a byte.
+    #[cfg(feature = "convolutional")]
+    pub fn starting_at(start: u64) -> Self {
+        Self { start, ..Self::default() }
+    }
+
+    /// Replaces bits, which must be held.
+    #[cfg(feature = "convolutional")]
+    pub fn write(&mut self, position: u64, bits: impl Iterator<Item = bool>) {
+        for (offset, bit) in ((position - self.start) as usize..).zip(bits) {
+            let byte = &mut self.bytes[offset / 8];
+            *byte = *byte & !(0x80 >> (offset % 8)) | u8::from(bit) << (7 - offset % 8);
+        }
+    }
+
     pub fn start(&self) -> u64 {
         self.start
     }

@@ -44,6 +44,14 @@ pub fn pieces(len: i64) -> impl Iterator<Item = (i64, u32)> {
     (0..len).step_by(8).map(move |offset| (offset, (len - offset).min(8) as u32))
 }
 
+/// Whether a word's last two symbols were corrected to zeros, although it is not blank. A shortened word that zeros
+/// follow is a longer codeword, so it was most likely read with too great a length.
+pub fn has_zeroed_tail(received: &[u8], decoded: &[u8]) -> bool {
+    decoded.ends_with(&[0, 0])
+        && !received[received.len() - 2..].contains(&0)
+        && decoded.iter().any(|&symbol| symbol != 0)
+}
+
 impl Candidate<'_> {
     /// In bits.
     pub fn len(&self) -> i64 {
@@ -94,7 +102,7 @@ impl Candidate<'_> {
     }
 
     fn decoded_byte(&self, index: usize) -> u8 {
-        self.frame[index] ^ self.sequence[index]
+        self.format.in_order_of_time(self.frame[index]) ^ self.sequence[index]
     }
 
     /// Up to eight bits of the decoded frame, as they would have been sent. The offset goes round the frame.
@@ -141,6 +149,7 @@ impl Candidate<'_> {
         for (index, byte) in other.iter_mut().enumerate() {
             *byte ^= self.decoded(8 * index as i64 + rotation, 8) ^ inversion;
         }
+        self.format.put_in_order_of_time(&mut other);
         other != self.frame && self.format.codec().find_damaged(&other).is_ok_and(|words| words.is_empty())
     }
 }

@@ -1,22 +1,34 @@
 //! The type that takes a capture.
 
+use alloc::borrow::Cow;
 use alloc::boxed::Box;
+use alloc::vec::Vec;
 use core::fmt;
 
+use super::batch::Source;
 use super::bits::Bits;
 use super::cadu::Cadu;
-use super::format::Format;
+use super::format::{Format, PACKET_LEN, SIDE_DATA_LEN};
 use super::formats::Grounds;
 use super::frames::{Frames, Summary};
+#[cfg(feature = "convolutional")]
+use super::link::{Joint, Receiver};
 use super::survey::Survey;
 use super::tracker::Tracker;
+use crate::code::Code;
+use crate::codec::{Codec, CodecBuilder};
+#[cfg(feature = "convolutional")]
+use crate::convolutional;
 use crate::error::{Error, Result};
 use crate::parallel;
-use crate::simd::Kernel;
 use crate::soft::{Sample, check_samples};
 
 /// Longer input is taken in pieces of this length, so that no copy of all of it is made.
 const PIECE_LEN: usize = 1 << 20;
+
+/// Joint decoding holds a kilobyte for each byte of a frame.
+#[cfg(feature = "convolutional")]
+const DEEPEST_ON_A_LINK: usize = 64;
 
 enum Stage {
     Surveying(Box<Survey>),
@@ -34,8 +46,11 @@ pub struct Deframer {
     bits: Bits,
     output: Frames,
     grounds: Grounds,
-    kernel: Kernel,
     was_interrupted: bool,
+    #[cfg(feature = "convolutional")]
+    receiver: Option<Box<Receiver>>,
+    #[cfg(feature = "convolutional")]
+    found_code: Option<convolutional::Code>,
 }
 
 impl Deframer {
@@ -52,19 +67,95 @@ impl Deframer {
         Ok(Self::at(Stage::Surveying(Box::new(Survey::new(known)?))))
     }
 
+    /// For a transport stream in the code of DVB or in that of ISDB-T, whichever its first packets are in.
+    /// `options` sets the codec's other options, as `|options| options.kernel(kernel)` does.
+    ///
+    /// # Errors
+    /// The options cannot make a [`Format::transport_stream`].
+    pub fn transport_stream(options: impl Fn(CodecBuilder) -> CodecBuilder) -> Result<Self> {
+        let dvb = options(Codec::builder(Code::dvb())).build()?;
+        let isdb = Code::new(dvb.frame_len(), PACKET_LEN + SIDE_DATA_LEN)?;
+        // Its parity is too short to go past half the distance.
+        let radius = dvb.radius().min(isdb.unique_radius());
+        let other = Format::transport_stream(options(Codec::builder(isdb)).radius(radius).build()?)?;
+        let mut tracker = Tracker::new(Format::transport_stream(dvb)?, None, 0);
+        tracker.other_format = Some(other);
+        Ok(Self::at(Stage::Tracking(Box::new(tracker))))
+    }
+
     fn at(stage: Stage) -> Self {
-        let kernel = match &stage {
-            Stage::Surveying(survey) => survey.kernel(),
-            Stage::Tracking(tracker) => tracker.format.codec().kernel(),
-        };
         Self {
             stage,
             bits: Bits::default(),
             output: Frames::default(),
             grounds: Grounds::Certain,
-            kernel,
             was_interrupted: false,
+            #[cfg(feature = "convolutional")]
+            receiver: None,
+            #[cfg(feature = "convolutional")]
+            found_code: None,
         }
+    }
+
+    /// The format, or while that is unknown, the one with the longest frames.
+    fn likely_format(&self) -> &Format {
+        match &self.stage {
+            Stage::Surveying(survey) => &survey.example,
+            Stage::Tracking(tracker) => &tracker.format,
+        }
+    }
+
+    /// The markers and frames went through a convolutional `code`, and the input is what came of that. With `None` it
+    /// finds the code: the order and the inversion of the outputs, NRZ-M, and any of the rates.
+    ///
+    /// Either way it finds where a pair starts, the sign, and for QPSK a quarter turn or swapped I and Q, and finds
+    /// them again when they change. With a [joint](CodecBuilder::joint) codec, a frame that fails is decoded from
+    /// its samples, as one code. A frame comes out about a thousand bits after the next marker.
+    ///
+    /// ```
+    /// use farsight::capture::{Cadu, Deframer, Format, Marker, Randomizer};
+    /// use farsight::convolutional::{Encoder, Tail};
+    /// use farsight::{Code, Codec};
+    ///
+    /// let data = Vec::from_iter((0..3 * 223).map(|i| (i % 61) as u8));
+    /// let frames = Format::new(Codec::new(Code::ccsds()), Marker::CCSDS)?.with_randomizer(Randomizer::Ccsds).encode(&data)?;
+    /// let code = "171,133,3/4,nrz-m".parse()?;
+    /// let sent = Encoder::new(code).encode_block(&frames, Tail::Zeros);
+    /// let samples = Vec::from_iter(sent.iter().map(|&bit| if bit { -0.3 } else { 0.3 }));
+    ///
+    /// let mut deframer = Deframer::cadu(Cadu::new())?.convolutional(None)?;
+    /// let mut decoded = deframer.push_samples(&samples)?.data().to_vec();
+    /// decoded.extend_from_slice(deframer.finish()?.data());
+    /// assert_eq!((decoded, deframer.convolutional_code()), (data, Some(code)));
+    /// # Ok::<(), farsight::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// It has had input, is for a transport stream, or has frames of more than 64 words.
+    #[cfg(feature = "convolutional")]
+    pub fn convolutional(self, code: Option<convolutional::Code>) -> Result<Self> {
+        let format = self.likely_format();
+        Error::check_range(
+            "the interleave depth on a convolutional link",
+            format.codec().interleave(),
+            1..=DEEPEST_ON_A_LINK,
+        )?;
+        if format.is_transport_stream {
+            return Err(Error::Push {
+                problem: "a transport stream has an interleaver before its convolutional code, which is not undone",
+            });
+        }
+        if self.bits.end() > 0 || self.bits.is_soft() || self.bits.is_complete || self.receiver.is_some() {
+            return Err(Error::Push { problem: "the convolutional code must be set once, before any input" });
+        }
+        let receiver = Receiver::new(code, format, self.format().is_some());
+        Ok(Self { receiver: Some(Box::new(receiver)), ..self })
+    }
+
+    /// The convolutional code as it was received, once a frame has decoded.
+    #[cfg(feature = "convolutional")]
+    pub fn convolutional_code(&self) -> Option<convolutional::Code> {
+        self.found_code
     }
 
     /// Whether a frame's data is all of it, parity included. Off by default.
@@ -106,8 +197,19 @@ impl Deframer {
     /// that was found. After [`Error::Interrupted`], every call fails.
     pub fn push(&mut self, bytes: &[u8]) -> Result<&Frames> {
         self.begin(false)?;
-        for piece in bytes.chunks(PIECE_LEN) {
-            self.bits.extend(piece);
+        for piece in bytes.chunks(if self.is_on_a_link() { PIECE_LEN / 8 } else { PIECE_LEN }) {
+            let mut piece = Cow::Borrowed(piece);
+            if self.likely_format().is_lsb_first {
+                self.likely_format().put_in_order_of_time(piece.to_mut());
+            }
+            if self.is_on_a_link() {
+                let sample = |byte: u8, place: u32| if byte << place < 0x80 { 1i8 } else { -1 };
+                self.add_samples(&Vec::from_iter(
+                    piece.iter().flat_map(|&byte| (0..8).map(move |place| sample(byte, place))),
+                ));
+            } else {
+                self.bits.extend(&piece);
+            }
             self.advance()?;
         }
         Ok(&self.output)
@@ -122,17 +224,36 @@ impl Deframer {
         check_samples(samples)?;
         self.begin(true)?;
         for piece in samples.chunks(PIECE_LEN) {
-            self.bits.extend_with_samples(self.kernel, piece.iter().map(|sample| sample.value()));
+            self.add_samples(piece);
             self.advance()?;
         }
         Ok(&self.output)
+    }
+
+    fn is_on_a_link(&self) -> bool {
+        #[cfg(feature = "convolutional")]
+        return self.receiver.is_some();
+        #[cfg(not(feature = "convolutional"))]
+        return false;
+    }
+
+    fn add_samples<S: Sample>(&mut self, samples: &[S]) {
+        #[cfg(feature = "convolutional")]
+        if let Some(receiver) = &mut self.receiver {
+            return receiver.push(samples, &mut self.bits);
+        }
+        let kernel = self.likely_format().codec().kernel();
+        self.bits.extend_with_samples(kernel, samples.iter().map(|sample| sample.value()));
     }
 
     fn begin(&mut self, is_soft: bool) -> Result<()> {
         self.output.clear();
         if self.bits.is_complete {
             Err(Error::Push { problem: "nothing can be pushed after `finish`" })
-        } else if is_soft != self.bits.is_soft() && (self.bits.is_soft() || self.bits.end() > 0) {
+        } else if !self.is_on_a_link()
+            && is_soft != self.bits.is_soft()
+            && (self.bits.is_soft() || self.bits.end() > 0)
+        {
             Err(Error::Push { problem: "a capture is either bytes or samples, but both were pushed" })
         } else {
             Ok(())
@@ -146,7 +267,11 @@ impl Deframer {
     pub fn finish(&mut self) -> Result<&Frames> {
         self.output.clear();
         if !self.bits.is_complete {
-            self.bits.complete(self.kernel);
+            #[cfg(feature = "convolutional")]
+            if let Some(receiver) = &mut self.receiver {
+                receiver.finish(&mut self.bits);
+            }
+            self.bits.complete(self.likely_format().codec().kernel());
             self.advance()?;
             self.output.finish(self.bits.end());
         }
@@ -168,7 +293,8 @@ impl Deframer {
         if let Stage::Surveying(survey) = &mut self.stage {
             let start = survey.oldest_needed(&self.bits).max(self.bits.start());
             let Some(finding) = survey.advance(&self.bits, &mut self.output)? else {
-                self.bits.discard_before(survey.oldest_needed(&self.bits));
+                let oldest = survey.oldest_needed(&self.bits);
+                self.discard_before(oldest);
                 return Ok(());
             };
             self.grounds = finding.grounds;
@@ -176,10 +302,26 @@ impl Deframer {
                 Stage::Tracking(Box::new(Tracker::new(finding.format, Some(finding.versions), start)));
         }
         if let Stage::Tracking(tracker) = &mut self.stage {
-            tracker.advance(&self.bits, &mut self.output)?;
-            self.bits.discard_before(tracker.oldest_needed());
+            let source = Source { bits: &self.bits, rescue: None };
+            #[cfg(feature = "convolutional")]
+            let joint = self.receiver.as_deref().map(Joint);
+            #[cfg(feature = "convolutional")]
+            let source = Source { rescue: joint.as_ref().map(|joint| joint as _), ..source };
+            tracker.advance(source, &mut self.output)?;
+            let oldest = tracker.oldest_needed();
+            self.discard_before(oldest);
         }
         Ok(())
+    }
+
+    fn discard_before(&mut self, position: u64) {
+        self.bits.discard_before(position);
+        #[cfg(feature = "convolutional")]
+        if let Some(receiver) = &mut self.receiver {
+            let first_decoded = || self.output.iter().find(|frame| frame.is_decoded());
+            self.found_code = self.found_code.or_else(|| receiver.code_at(first_decoded()?.bit_offset()));
+            receiver.discard_before(position);
+        }
     }
 }
 

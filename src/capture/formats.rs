@@ -32,12 +32,14 @@ pub struct Score {
     /// Bytes that equal the one before them in their word.
     pub repeats: usize,
     pub versions: Versions,
+    /// Whether a blank frame may have had data: after its supposed end, or in the bytes that were corrected.
+    pub may_hide_data: bool,
 }
 
 impl Score {
     /// With no evidence, frames that are blank still tell their length and their randomiser.
     fn rank(&self) -> Option<(u64, usize)> {
-        let is_blank = self.evidence == 0.0 && self.decoded_bytes > 0;
+        let is_blank = self.evidence == 0.0 && self.decoded_bytes > 0 && !self.may_hide_data;
         (self.evidence >= SHAPE_EVIDENCE || is_blank).then_some((self.evidence as u64, self.decoded_bytes))
     }
 

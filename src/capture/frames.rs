@@ -4,8 +4,8 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
 
+use super::format::Format;
 use super::marker::Sighting;
-use crate::codec::Codec;
 use crate::lanes::Outcome;
 
 /// Counts over all of a capture so far.
@@ -53,7 +53,8 @@ pub struct Frame<'a> {
 }
 
 impl<'a> Frame<'a> {
-    /// Where its marker starts, in bits from the start of the capture. The top bit of a byte comes first.
+    /// Where its marker starts, in bits from the start of the capture. The top bit of a byte comes first,
+    /// unless the format says otherwise. On a convolutional link it counts the bits that were decoded.
     pub fn bit_offset(&self) -> u64 {
         self.marker.position
     }
@@ -128,16 +129,15 @@ impl Frames {
         self.outcomes.clear();
     }
 
-    /// The frame ends `period` bits after its marker starts.
     pub(super) fn add_decoded(
         &mut self,
         marker: Sighting,
-        period: u64,
-        codec: &Codec,
+        format: &Format,
         frame: &[u8],
         outcomes: &[Outcome],
     ) {
-        let data = self.add_data(codec, frame);
+        let period = format.period();
+        let data = self.add_data(format, frame);
         self.add(
             Record { marker, data, outcomes: self.outcomes.len()..self.outcomes.len() + outcomes.len() },
             period,
@@ -150,8 +150,8 @@ impl Frames {
     }
 
     /// A `stand_in` takes the frame's place in the data.
-    pub(super) fn add_lost(&mut self, marker: Sighting, period: u64, stand_in: Option<(&Codec, &[u8])>) {
-        let data = stand_in.map_or(0..0, |(codec, frame)| self.add_data(codec, frame));
+    pub(super) fn add_lost(&mut self, marker: Sighting, period: u64, stand_in: Option<(&Format, &[u8])>) {
+        let data = stand_in.map_or(0..0, |(format, frame)| self.add_data(format, frame));
         self.add(Record { marker, data, outcomes: 0..0 }, period);
         self.summary.lost += 1;
     }
@@ -160,13 +160,13 @@ impl Frames {
         self.summary.trailing_bits = end.saturating_sub(self.end);
     }
 
-    fn add_data(&mut self, codec: &Codec, frame: &[u8]) -> Range<usize> {
+    fn add_data(&mut self, format: &Format, frame: &[u8]) -> Range<usize> {
         let start = self.data.len();
         if self.keeps_parity {
             self.data.extend_from_slice(frame);
         } else {
-            self.data.extend_from_slice(&frame[..codec.frame_data_len()]);
-            codec.framing.to_data_order(&mut self.data[start..], codec.frame_data_len());
+            self.data.extend_from_slice(&frame[..format.data_len()]);
+            format.codec().framing.to_data_order(&mut self.data[start..], format.data_len());
         }
         start..self.data.len()
     }

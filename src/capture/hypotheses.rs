@@ -12,6 +12,7 @@ use alloc::vec::Vec;
 
 use super::candidate::{Candidate, Edge, pieces};
 use super::odds::Odds;
+use super::packets::{GROUP_SYNC, SYNC};
 use super::versions::Versions;
 
 /// Slips of so many bits are tried even where the edges have no corrections, since chance can hide them.
@@ -36,6 +37,8 @@ enum Hypothesis {
     FalseMarker(i64),
     /// The marker lies in the data of a frame, which has been rotated to end with it.
     MarkerInData,
+    /// The words are shorter than the code, and what follows them has been corrected to zeros.
+    TooLong,
     /// It is rotated by several mishaps at once. They leave no pattern, but do leave errors at the edges.
     Rotated,
 }
@@ -62,6 +65,7 @@ fn is_favoured(hypothesis: Hypothesis, odds: &Odds<'_>) -> bool {
         Hypothesis::Slipped(shift) => odds.of_slip(shift) > 0.0 && is_rotation(shift),
         Hypothesis::FalseMarker(shift) => odds.of_false_marker(shift) > 0.0 && is_rotation(shift),
         Hypothesis::MarkerInData => odds.of_marker_in_data() > 0.0,
+        Hypothesis::TooLong => odds.of_shorter_words() > 0.0,
         Hypothesis::Rotated => odds.of_rotation() > 0.0 && is_rotation(8),
     }
 }
@@ -76,7 +80,8 @@ pub fn decide(candidate: &Candidate<'_>, versions: Option<Versions>) -> Decision
     if candidate.format.is_transport_stream {
         return decide_packet(candidate);
     }
-    if is_favoured(Hypothesis::MarkerInData, &odds) || is_favoured(Hypothesis::InvertedVersion, &odds) {
+    let whatever_the_edges = [Hypothesis::MarkerInData, Hypothesis::InvertedVersion, Hypothesis::TooLong];
+    if whatever_the_edges.into_iter().any(|hypothesis| is_favoured(hypothesis, &odds)) {
         return Decision::Refused;
     }
     if is_beyond_doubt(candidate) {
@@ -104,7 +109,7 @@ pub fn decide(candidate: &Candidate<'_>, versions: Option<Versions>) -> Decision
 
 /// A packet's sync byte is part of its shortened word, so no rotation or inversion decodes with it.
 fn decide_packet(packet: &Candidate<'_>) -> Decision {
-    if u64::from(packet.frame[0]) != packet.format.marker().pattern {
+    if ![SYNC, GROUP_SYNC].contains(&packet.frame[0]) {
         return Decision::Refused;
     }
     let overlap = if packet.next_marker.is_some() { 0 } else { 8 * packet.corrections() };

@@ -7,6 +7,7 @@ use super::candidate::Candidate;
 use super::format::Format;
 use super::frames::Frames;
 use super::marker::Sighting;
+use super::packets::Dispersal;
 
 /// The most frames in a row that are counted as lost from the spacing of their neighbours alone.
 pub const LONGEST_OUTAGE: u64 = 1024;
@@ -16,6 +17,7 @@ pub struct Link<'a> {
     pub format: &'a Format,
     pub sequence: &'a [u8],
     pub bits: &'a Bits,
+    pub dispersal: Dispersal,
     pub output: &'a mut Frames,
 }
 
@@ -49,7 +51,13 @@ impl Losses {
         });
         self.report_pending(link);
         self.account_up_to(marker, link);
-        link.output.add_decoded(marker, period, link.format.codec(), candidate.frame, candidate.outcomes);
+        let restored = link.without_dispersal(candidate.frame, marker);
+        link.output.add_decoded(
+            marker,
+            link.format,
+            restored.as_deref().unwrap_or(candidate.frame),
+            candidate.outcomes,
+        );
     }
 
     pub fn add_lost(&mut self, candidate: &Candidate<'_>, link: &mut Link<'_>) {
@@ -108,8 +116,15 @@ impl Losses {
 }
 
 impl Link<'_> {
+    /// With its parity, a packet stays the codeword that was sent.
+    fn without_dispersal(&self, packet: &[u8], marker: Sighting) -> Option<Vec<u8>> {
+        self.dispersal
+            .undo(packet, marker.position, self.format.period())
+            .filter(|_| !self.output.keeps_parity)
+    }
+
     fn destroyed_marker(&self, position: u64, before: Sighting) -> Sighting {
-        let marker = self.format.marker();
+        let marker = self.format.marker_as_sent();
         match marker.sight(self.bits, position) {
             Some(seen) if self.format.is_transport_stream => seen.in_polarity(false, marker),
             _ => Sighting { position, is_inverted: before.is_inverted, errors: marker.bits() / 2 },
@@ -123,7 +138,8 @@ impl Link<'_> {
         }
         let mut packet = Vec::new();
         self.bits.copy_to(&mut packet, marker.position, false, self.sequence);
+        let mut packet = self.without_dispersal(&packet, marker).unwrap_or(packet);
         packet[1] |= 0x80;
-        self.output.add_lost(marker, self.format.period(), Some((self.format.codec(), &packet)));
+        self.output.add_lost(marker, self.format.period(), Some((self.format, &packet)));
     }
 }

@@ -44,6 +44,17 @@ impl Marker {
         self.len
     }
 
+    /// Counted from the first that is sent.
+    #[cfg(feature = "convolutional")]
+    pub(super) fn bit(self, index: u32) -> bool {
+        self.pattern >> (self.len - 1 - index) & 1 == 1
+    }
+
+    /// With the bits of each byte the other way round. It must be whole bytes.
+    pub(super) fn with_bytes_reversed(self) -> Self {
+        Self { pattern: self.pattern.reverse_bits().swap_bytes(), ..self }
+    }
+
     /// Whether it is so short that it also occurs in most stretches of data.
     pub(super) fn is_short(self) -> bool {
         self.len < 24

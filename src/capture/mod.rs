@@ -35,9 +35,12 @@ mod frames;
 mod hex;
 mod hypotheses;
 mod identify;
+#[cfg(feature = "convolutional")]
+mod link;
 mod losses;
 mod marker;
 mod odds;
+mod packets;
 mod randomizer;
 mod search;
 mod survey;

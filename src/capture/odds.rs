@@ -29,6 +29,8 @@ const GAP_IN_LOCK: f64 = 8.0;
 const STRAY_MARKER: f64 = 18.0;
 /// That a false marker stands just where the last frame ended, of the 4,096 bits of a short frame.
 const LOCK: f64 = 12.0;
+/// That the code was given with too long a word. Parity ends in two zeros, both corrected, about as rarely.
+const WRONG_LENGTH: f64 = 20.0;
 /// The search for the place of a slip ends once it has fallen so far behind its best.
 const HOPELESS: f64 = 32.0;
 
@@ -77,14 +79,26 @@ impl Odds<'_> {
         if !candidate.is_blank() {
             return f64::NEG_INFINITY;
         }
-        let marker = candidate.format.marker();
+        let marker = candidate.format.marker_as_sent();
         let is_randomised = candidate.sequence.iter().any(|&mask| mask != 0);
         let stands_alone = !candidate.is_confirmed() && !candidate.is_in_lock();
         let is_like_its_marker = marker.pattern as u8 == candidate.decoded(-8, 8);
-        if is_randomised || marker.is_short() && (stands_alone || is_like_its_marker) {
+        let is_unannounced = !candidate.has_recognisable_marker() && !candidate.is_in_lock();
+        if is_randomised || is_unannounced || marker.is_short() && (stands_alone || is_like_its_marker) {
             return f64::INFINITY;
         }
         self.cost_of_edges()
+    }
+
+    /// A shortened word that zeros follow is a longer codeword. Parity is zero only by chance, unless its word is blank.
+    pub fn of_shorter_words(&self) -> f64 {
+        let Candidate { frame, outcomes, .. } = self.candidate;
+        let depth = outcomes.len();
+        let zeros = frame.iter().rev().take_while(|&&byte| byte == 0).count() / depth * depth;
+        let is_blank = |index: usize| frame[index % depth..].iter().step_by(depth).all(|&byte| byte == 0);
+        let corrected = (frame.len() - zeros..frame.len())
+            .filter(|&index| self.candidate.is_corrected(index) && !is_blank(index));
+        corrected.count() as f64 * (8.0 + BYTE_ERROR) - WRONG_LENGTH
     }
 
     pub fn of_inverted_version(&self) -> f64 {
@@ -97,7 +111,7 @@ impl Odds<'_> {
     pub fn of_inversion(&self) -> f64 {
         let candidate = self.candidate;
         let in_marker =
-            candidate.format.marker().wrong_bits(candidate.bits, candidate.marker).trailing_ones();
+            candidate.format.marker_as_sent().wrong_bits(candidate.bits, candidate.marker).trailing_ones();
         let wrong = candidate.received(0, 8).unwrap_or_default() ^ candidate.decoded(0, 8);
         let in_bytes = self.gain_before_change(0, 0xff);
         let explained = if in_marker > 0 || in_bytes > 0.0 {
@@ -154,7 +168,7 @@ impl Odds<'_> {
     /// Parity ends in the marker only by chance.
     pub fn of_marker_in_data(&self) -> f64 {
         let candidate = self.candidate;
-        let marker = candidate.format.marker();
+        let marker = candidate.format.marker_as_sent();
         let mut end = 0;
         for (offset, width) in pieces(candidate.marker_len()) {
             end = end << width | u64::from(candidate.decoded(offset - candidate.marker_len(), width));

@@ -9,6 +9,7 @@ use alloc::vec::Vec;
 
 use super::bits::Bits;
 use super::cadu::Cadu;
+use super::candidate::has_zeroed_tail;
 use super::format::Format;
 use super::formats::{Grounds, Score, Scores, Shape};
 use super::frames::Frames;
@@ -20,7 +21,6 @@ use crate::code::Code;
 use crate::codec::Codec;
 use crate::error::Result;
 use crate::lanes::Outcome;
-use crate::simd::Kernel;
 
 const DEPTHS: [usize; 6] = [1, 2, 3, 4, 5, 8];
 /// A fill that repeats with one of these periods, which divide 255, is a codeword at any depth, as a blank is.
@@ -60,6 +60,8 @@ pub struct Finding {
 
 pub struct Survey {
     known: Cadu,
+    /// The format with the longest frames.
+    pub example: Format,
     search: Search,
     /// For single words of any length, up to half the distance.
     codecs: Vec<Codec>,
@@ -100,17 +102,21 @@ impl Survey {
         // Refuses at once what no capture could make right.
         let example =
             known.format(known.builder(codes[0].clone()), depths[depths.len() - 1], Randomizer::None)?;
+        let has_clicks = example.codec().soft_options().has_clicks;
         let with_sequence =
             |randomizer: Randomizer| (randomizer, randomizer.sequence(example.codec().frame_len()));
         Ok(Self {
             search: Search::new(Marker::CCSDS, example.marker_errors(), kernel),
             codecs: codes
                 .into_iter()
-                .map(|code| Codec::builder(code).budget(SOFT_BUDGET).kernel(kernel).build())
+                .map(|code| {
+                    Codec::builder(code).budget(SOFT_BUDGET).discriminator(has_clicks).kernel(kernel).build()
+                })
                 .collect::<Result<_>>()?,
             depths,
             randomizers: [Randomizer::Ccsds, Randomizer::None, Randomizer::Ccsds17].map(with_sequence).into(),
             known,
+            example,
             cursor: 0,
             recent: VecDeque::new(),
             paired: VecDeque::new(),
@@ -127,10 +133,6 @@ impl Survey {
     pub fn oldest_needed(&self, bits: &Bits) -> u64 {
         let kept = if bits.is_soft() { KEPT_SAMPLES } else { KEPT_BITS };
         self.cursor.saturating_sub(kept + self.longest_period())
-    }
-
-    pub fn kernel(&self) -> Kernel {
-        self.codecs[0].kernel()
     }
 
     /// Looks at all that has come. Frames that are too old to be kept any longer are given out as lost.
@@ -200,7 +202,7 @@ impl Survey {
             let len = (distance.saturating_sub(MARKER_BITS) / 8) as usize;
             for depth in self.depths.clone() {
                 if may_end_here && len.is_multiple_of(depth) {
-                    self.try_frame(bits, marker, depth, len / depth);
+                    self.try_frame(bits, marker, (depth, len / depth), true);
                 }
             }
             // A frame that ends in the other polarity may have flipped at its start.
@@ -218,12 +220,19 @@ impl Survey {
         for depth in self.depths.clone() {
             let end = marker.position + MARKER_BITS + 8 * (depth * word_len) as u64;
             if marker.errors <= LONE_MARKER_ERRORS && end <= limit {
-                self.try_frame(bits, marker, depth, word_len);
+                self.try_frame(bits, marker, (depth, word_len), false);
             }
         }
     }
 
-    fn try_frame(&mut self, bits: &Bits, marker: Sighting, depth: usize, word_len: usize) {
+    /// Unless something shows that the frame ends there, it may be the blank start of a longer one.
+    fn try_frame(
+        &mut self,
+        bits: &Bits,
+        marker: Sighting,
+        (depth, word_len): (usize, usize),
+        ends_there: bool,
+    ) {
         let start = marker.position + MARKER_BITS;
         let mut received = Received::default();
         for (codec, code) in self.codecs.iter().map(Codec::code).enumerate() {
@@ -245,6 +254,7 @@ impl Survey {
                 }
                 let mut score = self.scores.get(shape, index);
                 if self.add_words(&mut score, shape, &received, sequence) {
+                    score.may_hide_data |= !ends_there && self.known.code.is_none();
                     self.scores.set(shape, index, score);
                     self.first_decoded.get_or_insert(marker.position);
                 }
@@ -255,6 +265,7 @@ impl Survey {
     /// Adds a frame's words to a score. Returns false if the first two fail.
     fn add_words(&self, score: &mut Score, shape: Shape, received: &Received, sequence: &[u8]) -> bool {
         let mut has_decoded = false;
+        let mut blanked_bytes = 0;
         for first in 0..shape.depth {
             if first == 2 && !has_decoded {
                 break;
@@ -267,18 +278,26 @@ impl Survey {
                 samples.extend_from_slice(byte);
             }
             let Some(chance) = decode(&self.codecs[shape.codec], &mut word, &samples) else { continue };
+            let as_received = column(&received.bytes);
+            if has_zeroed_tail(&as_received, &word) {
+                continue;
+            }
             has_decoded = true;
             // A slip or a flip near the start spoils the version, and shows as corrections there.
             if first == 0 && word[0] == received.bytes[0] {
                 score.versions.add(word[0]);
             }
             let own = column(sequence);
-            if !self.randomizers.iter().any(|(_, other)| is_fill(&word, &own, &column(other))) {
+            if self.randomizers.iter().any(|(_, other)| is_fill(&word, &own, &column(other))) {
+                blanked_bytes += word.iter().zip(&as_received).filter(|(new, old)| new != old).count();
+            } else {
                 score.evidence -= libm::log2(chance);
             }
             score.decoded_bytes += word.len();
             score.repeats += word.windows(2).filter(|pair| pair[0] == pair[1]).count();
         }
+        // So many may be the data and the parity of a word in some other shape.
+        score.may_hide_data |= self.codecs.iter().any(|codec| blanked_bytes > codec.code().parity_len());
         has_decoded
     }
 

@@ -1,13 +1,13 @@
 //! Follows the frames of a known format through a capture.
 //!
-//! Each marker is tried in turn, and so is the place directly after a frame, whatever stands there.
+//! Each marker is tried in turn, and so are the places directly after a frame and before one, whatever stands there.
 //! A frame is given out if it decodes and no other [hypothesis](super::hypotheses) is likelier. Otherwise
 //! the search goes on inside it, and it counts as lost if its markers alone are likelier than noise.
 
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::batch::Batch;
+use super::batch::{Batch, Source};
 use super::bits::Bits;
 use super::candidate::Candidate;
 use super::format::Format;
@@ -16,6 +16,7 @@ use super::hypotheses::{Decision, decide};
 use super::losses::{LONGEST_OUTAGE, Link, Losses};
 use super::marker::Sighting;
 use super::odds::{NOISE_MARGIN, evidence_of_markers};
+use super::packets::{Dispersal, SYNC, Wait, is_in_other_format};
 use super::search::Search;
 use super::versions::Versions;
 use crate::error::Result;
@@ -29,6 +30,9 @@ const WEAK_MARKER_MARGIN: f64 = 5.64;
 const BATCH_BYTES: usize = 256 << 10;
 /// A batch ends at a gap of so many frames.
 const LONGEST_GAP_IN_BATCH: u64 = 3;
+
+/// The most frames before a marker that are tried, although a search did not find their own.
+const LOOK_BACK: u64 = 3;
 
 /// The last frame that was found, decoded or lost.
 #[derive(Clone, Copy)]
@@ -59,7 +63,13 @@ pub struct Tracker {
     pub versions: Option<Versions>,
     /// Every frame that starts before this position has been dealt with.
     cursor: u64,
+    /// No frame before this position is looked back for.
+    looked_back: u64,
     last: Option<Last>,
+    /// For a transport stream.
+    dispersal: Dispersal,
+    /// The format that a transport stream may have instead, until a packet has decoded.
+    pub other_format: Option<Format>,
     losses: Losses,
     /// The frames that are expected next, and one that was not among them.
     planned: Batch,
@@ -69,12 +79,15 @@ pub struct Tracker {
 impl Tracker {
     pub fn new(format: Format, versions: Option<Versions>, cursor: u64) -> Self {
         Self {
-            search: Search::new(format.marker(), format.marker_errors(), format.codec().kernel()),
+            search: Search::new(format.marker_as_sent(), format.marker_errors(), format.codec().kernel()),
             sequence: format.randomizer().sequence(format.codec().frame_len()),
             format,
             versions,
             cursor,
+            looked_back: cursor,
             last: None,
+            dispersal: Dispersal::default(),
+            other_format: None,
             losses: Losses::default(),
             planned: Batch::default(),
             unplanned: Batch::default(),
@@ -83,28 +96,31 @@ impl Tracker {
 
     /// The bits before this position are needed no more.
     pub fn oldest_needed(&self) -> u64 {
-        let frames = if self.format.is_transport_stream { LONGEST_OUTAGE + 2 } else { 2 };
+        let frames = if self.format.is_transport_stream { LONGEST_OUTAGE + 2 } else { LOOK_BACK + 2 };
         self.cursor.saturating_sub(frames * self.format.period())
     }
 
     /// Deals with every frame that is there, together with the next marker.
-    pub fn advance(&mut self, bits: &Bits, output: &mut Frames) -> Result<()> {
+    pub fn advance(&mut self, source: Source<'_>, output: &mut Frames) -> Result<()> {
+        let bits = source.bits;
         let lookahead = if bits.is_complete { 0 } else { self.format.marker().bits() };
         let limit = (bits.end() + 1).saturating_sub(self.format.period() + u64::from(lookahead));
         while let Some(marker) = self.next_marker(bits, limit) {
-            if let Decision::Open = self.try_frame(marker, bits, limit, output)? {
+            if let Decision::Open = self.try_frame(marker, source, limit, output)? {
                 return Ok(());
             }
         }
-        let mut link = Link { format: &self.format, sequence: &self.sequence, bits, output };
+        let mut link =
+            Link { format: &self.format, sequence: &self.sequence, bits, dispersal: self.dispersal, output };
         self.losses.advance(self.cursor, &mut link);
         Ok(())
     }
 
     fn marker_at(&self, bits: &Bits, position: u64) -> Option<Sighting> {
-        let marker = self.search.at(bits, position)?;
-        let is_possible = !(marker.is_inverted && self.format.is_transport_stream);
-        is_possible.then_some(marker)
+        if self.format.is_transport_stream {
+            return self.dispersal.sight(&self.format, bits, position).filter(|marker| marker.errors == 0);
+        }
+        self.search.at(bits, position)
     }
 
     fn find(&self, bits: &Bits, mut positions: Range<u64>) -> Option<Sighting> {
@@ -117,8 +133,8 @@ impl Tracker {
         // Samples have no byte boundary.
         loop {
             let marker = self.search.first(bits, positions.clone())?;
-            if !marker.is_inverted {
-                return Some(marker);
+            if !marker.is_inverted || self.dispersal != Dispersal::Absent {
+                return self.dispersal.sight(&self.format, bits, marker.position);
             }
             positions.start = marker.position + 1;
         }
@@ -126,15 +142,13 @@ impl Tracker {
 
     /// A packet's sync byte is corrected with it, so that of the next packet will do.
     fn find_packet(&self, bits: &Bits, positions: Range<u64>) -> Option<Sighting> {
-        let marker = self.format.marker();
-        let sync = marker.pattern as u8;
         let start = positions.start.next_multiple_of(8);
         let count = positions.end.checked_sub(start)?.div_ceil(8) as usize;
         let bytes = bits.bytes_from(start);
         let is_start =
-            |&index: &usize| bytes[index] == sync || bytes.get(index + self.sequence.len()) == Some(&sync);
+            |&index: &usize| bytes[index] == SYNC || bytes.get(index + self.sequence.len()) == Some(&SYNC);
         let index = (0..count).find(is_start)?;
-        Some(marker.sight(bits, start + 8 * index as u64)?.in_polarity(false, marker))
+        self.dispersal.sight(&self.format, bits, start + 8 * index as u64)
     }
 
     /// Moves the cursor to the next place that is worth trying, or else to the limit.
@@ -143,18 +157,44 @@ impl Tracker {
             Some(last) => self.find(bits, self.cursor..last.end).or_else(|| self.marker_after(last, bits)),
             None => None,
         };
-        let found = found.or_else(|| self.find(bits, self.cursor..limit));
+        let found =
+            found.or_else(|| self.find(bits, self.cursor..limit).map(|next| self.look_back(next, bits)));
         self.cursor = found.map_or(self.cursor.max(limit), |marker| marker.position);
         found
+    }
+
+    /// The earliest place that is worth trying directly before a marker, or else that marker. It goes on past markers
+    /// that are only damaged. A short marker is too common to say that a frame came before it.
+    fn look_back(&mut self, next: Sighting, bits: &Bits) -> Sighting {
+        let marker = self.format.marker_as_sent();
+        let oldest = self.last.map_or(0, |last| last.end).max(self.looked_back);
+        let mut earliest = next;
+        for _ in (0..LOOK_BACK).filter(|_| !marker.is_short()) {
+            let position =
+                earliest.position.checked_sub(self.format.period()).filter(|&position| position >= oldest);
+            let Some(seen) = position.and_then(|position| marker.sight(bits, position)) else { break };
+            let seen = seen.in_polarity(next.is_inverted, marker);
+            if self.search.at(bits, seen.position).is_some() {
+                break;
+            }
+            earliest = seen;
+            if 3 * seen.errors > marker.bits() {
+                break;
+            }
+        }
+        if earliest != next {
+            self.looked_back = earliest.position + 1;
+        }
+        earliest
     }
 
     /// What stands directly after a frame, if its polarity can be told: from a marker that is only
     /// damaged, or from the markers on both sides. Those two outweigh a short one between them.
     fn marker_after(&self, last: Last, bits: &Bits) -> Option<Sighting> {
-        let marker = self.format.marker();
+        let marker = self.format.marker_as_sent();
         let seen = marker.sight(bits, last.end)?;
         if self.format.is_transport_stream {
-            return Some(seen.in_polarity(false, marker));
+            return self.dispersal.sight(&self.format, bits, last.end);
         }
         let agrees = |other: Sighting| other.is_inverted == last.is_inverted;
         let is_only_damaged = 4 * seen.errors <= marker.bits();
@@ -169,11 +209,11 @@ impl Tracker {
     }
 
     /// Decodes the frames from this marker on, in the hope that each is followed by the next.
-    fn plan(&mut self, first: Sighting, bits: &Bits, limit: u64) -> Result<()> {
+    fn plan(&mut self, first: Sighting, source: Source<'_>, limit: u64) -> Result<()> {
         let period = self.format.period();
         let next = |last: &Sighting| {
             let end = last.position + period;
-            self.find(bits, end..limit.min(end + LONGEST_GAP_IN_BATCH * period))
+            self.find(source.bits, end..limit.min(end + LONGEST_GAP_IN_BATCH * period))
         };
         let mut upcoming = core::iter::successors(Some(first), next);
         let per_thread = (BATCH_BYTES / self.sequence.len()).max(1).next_multiple_of(LANES);
@@ -182,24 +222,28 @@ impl Tracker {
         if markers.len() == per_thread {
             markers.extend(upcoming.by_ref().take(per_thread * (parallel::threads() - 1)));
         }
-        self.planned.decode(markers, &self.format, &self.sequence, bits)
+        self.planned.decode(markers, &self.format, &self.sequence, source)
     }
 
     fn try_frame(
         &mut self,
         marker: Sighting,
-        bits: &Bits,
+        source: Source<'_>,
         limit: u64,
         output: &mut Frames,
     ) -> Result<Decision> {
+        let bits = source.bits;
+        if self.choose_format(marker, bits).is_err() {
+            return Ok(Decision::Open);
+        }
         let batch = match self.planned.skip_to(marker.position) {
             Some(planned) if planned == marker => &self.planned,
             Some(_) => {
-                self.unplanned.decode(Vec::from([marker]), &self.format, &self.sequence, bits)?;
+                self.unplanned.decode(Vec::from([marker]), &self.format, &self.sequence, source)?;
                 &self.unplanned
             }
             None => {
-                self.plan(marker, bits, limit)?;
+                self.plan(marker, source, limit)?;
                 &self.planned
             }
         };
@@ -216,8 +260,19 @@ impl Tracker {
             frame,
             outcomes,
         };
-        let decision = decide(&candidate, self.versions);
-        let mut link = Link { format: &self.format, sequence: &self.sequence, bits, output };
+        let mut decision = decide(&candidate, self.versions);
+        if self.format.is_transport_stream
+            && let Decision::Believed { .. } = decision
+        {
+            self.other_format = None;
+            match self.dispersal.settle(&self.format, bits, marker.position, frame[0]) {
+                Ok(true) => {}
+                Ok(false) => decision = Decision::Refused,
+                Err(Wait) => decision = Decision::Open,
+            }
+        }
+        let mut link =
+            Link { format: &self.format, sequence: &self.sequence, bits, dispersal: self.dispersal, output };
         match decision {
             Decision::Open => return Ok(decision),
             Decision::Believed { overlap } => {
@@ -243,11 +298,30 @@ impl Tracker {
         Ok(decision)
     }
 
+    /// Changes to the other format of a transport stream, if the packets from this marker on are in that.
+    fn choose_format(&mut self, marker: Sighting, bits: &Bits) -> Result<(), Wait> {
+        if let Some(other) = &self.other_format
+            && self.marker_at(bits, marker.position + self.format.period()).is_some()
+            && is_in_other_format(&self.format, other, bits, marker.position)?
+        {
+            self.format = other.clone();
+            self.other_format = None;
+            self.planned = Batch::default();
+        }
+        Ok(())
+    }
+
     /// Whether the markers alone show that a frame was sent here.
     fn is_lost_frame(&self, candidate: &Candidate<'_>) -> bool {
         let is_weak = !candidate.has_recognisable_marker() && !self.format.marker().is_short();
         let margin = NOISE_MARGIN + if is_weak { WEAK_MARKER_MARGIN } else { 0.0 };
-        evidence_of_markers(candidate) > margin
-            && self.last.is_none_or(|last| last.data_end <= candidate.marker.position)
+        // Noise comes before the first of any run of frames, so there the next marker says nothing.
+        let is_looked_back = is_weak && !candidate.is_in_lock();
+        let evidence = if is_looked_back {
+            self.search.evidence(candidate.marker.errors)
+        } else {
+            evidence_of_markers(candidate)
+        };
+        evidence > margin && self.last.is_none_or(|last| last.data_end <= candidate.marker.position)
     }
 }

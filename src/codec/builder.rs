@@ -158,6 +158,12 @@ impl CodecBuilder {
         Self { soft: soft::Options { threshold, hard_threshold: threshold, ..self.soft }, ..self }
     }
 
+    /// Whether samples come straight from an FM discriminator. Its largest samples are clicks, and are then
+    /// distrusted. They must be centred on zero. Off by default.
+    pub fn discriminator(self, has_clicks: bool) -> Self {
+        Self { soft: soft::Options { has_clicks, ..self.soft }, ..self }
+    }
+
     /// Accepts a codeword only if `check`, usually a CRC, is true of its data symbols.
     ///
     /// That holds for every word, clean ones too. Past half the distance, the nearest codeword that
@@ -260,6 +266,8 @@ impl CodecBuilder {
             radius: self.options.radius,
             frame_check,
             soft: Engine::new(self.soft),
+            #[cfg(feature = "convolutional")]
+            is_joint: self.new_joint.is_some(),
         }
     }
 }

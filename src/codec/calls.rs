@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::lanes::{Check, Encoder, FEW_WORDS, Job, Layout, Outcome, marked};
 use crate::parallel;
 use crate::simd::Kernel;
-use crate::soft::Engine;
+use crate::soft::{self, Engine};
 use crate::unique::WordCodec;
 
 /// Encodes and decodes the words of one code, singly or in batches.
@@ -44,9 +44,16 @@ pub struct Codec {
     /// Only for interleaved frames; otherwise it is part of the check of each word.
     pub(super) frame_check: Option<Check>,
     pub(super) soft: Engine,
+    /// Whether joint decoding was asked for, which on a convolutional link serves at depth 1 too.
+    #[cfg(feature = "convolutional")]
+    pub(crate) is_joint: bool,
 }
 
 impl Codec {
+    pub(crate) fn soft_options(&self) -> soft::Options {
+        self.soft.options
+    }
+
     /// The code.
     pub fn code(&self) -> &Code {
         self.decoders.unique.code()
@@ -87,7 +94,7 @@ impl Codec {
         self.framing.frame_data_len()
     }
 
-    fn words(&self) -> &WordCodec {
+    pub(crate) fn words(&self) -> &WordCodec {
         &self.decoders.unique.words
     }
 

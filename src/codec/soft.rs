@@ -156,7 +156,7 @@ impl Codec {
     /// For one word, which hard decoding may have `decoded` already.
     fn judge(&self, samples: &[f32], decoded: Option<Vec<u8>>, scratch: &mut Scratch) -> Result<SoftResult> {
         let options = self.soft.options;
-        let beliefs = Beliefs::from_samples(samples, self.code().field().bits() as usize);
+        let beliefs = Beliefs::from_samples(samples, self.code().field().bits() as usize, options.has_clicks);
         let shortened = (beliefs.hard.len() < self.framing.layout.word_len)
             .then(|| self.code().shortened(beliefs.hard.len()))
             .transpose()?;

@@ -8,6 +8,7 @@ use core::ops::Not;
 
 use super::hints::opaque;
 use super::integers::Integers;
+use super::shorts::Shorts;
 use super::shuffle::Enter;
 use super::vector::{Mask, Registers, Vector, operators};
 use crate::field::{LANES, Nibbles, Row};
@@ -247,6 +248,33 @@ impl Integers for Zmm {
     #[cfg_attr(optimized, inline(always))]
     fn unzip(self, other: Self) -> (Self, Self) {
         (self.pick(other, |lane| 2 * lane), self.pick(other, |lane| 2 * lane + 1))
+    }
+}
+
+impl Shorts for Zmm {
+    #[cfg_attr(optimized, inline(always))]
+    fn filled_with_short(self, short: i16) -> Self {
+        Self(avx512!(_mm512_set1_epi16(short)))
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn add_shorts(self, other: Self) -> Self {
+        Self(avx512!(_mm512_add_epi16(self.0, other.0)))
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn sub_shorts(self, other: Self) -> Self {
+        Self(avx512!(_mm512_sub_epi16(self.0, other.0)))
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn min_shorts(self, other: Self) -> Self {
+        Self(avx512!(_mm512_min_epi16(self.0, other.0)))
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn interleave_shorts(self, other: Self) -> (Self, Self) {
+        avx512!((Self(_mm512_unpacklo_epi16(self.0, other.0)), Self(_mm512_unpackhi_epi16(self.0, other.0))))
     }
 }
 

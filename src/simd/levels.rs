@@ -4,7 +4,7 @@
 //! Of the shuffles in `fearless_simd`, only the precise one promises that zero. It is one
 //! instruction except on x86, where `pshufb` is called directly, and promises it too.
 
-use fearless_simd::{SimdBase as _, u8x16, u8x32, u32x4, u32x8};
+use fearless_simd::{SimdBase as _, i16x16, u8x16, u8x32, u32x4, u32x8};
 
 pub trait Level: fearless_simd::Simd {
     const REGISTER_BYTES: usize = 16;
@@ -32,6 +32,16 @@ pub trait Level: fearless_simd::Simd {
         )
     }
 
+    /// The same for lanes of 16 bits.
+    #[cfg_attr(optimized, inline(always))]
+    fn interleave_shorts(self, a: i16x16<Self>, b: i16x16<Self>) -> (i16x16<Self>, i16x16<Self>) {
+        let (a, b) = (self.split_i16x16(a), self.split_i16x16(b));
+        (
+            self.combine_i16x8(a.0.zip_low(b.0), a.1.zip_low(b.1)),
+            self.combine_i16x8(a.0.zip_high(b.0), a.1.zip_high(b.1)),
+        )
+    }
+
     /// The high half of each 64-bit product.
     #[cfg_attr(optimized, inline(always))]
     fn high_products_of_block(self, a: u32x4<Self>, b: u32x4<Self>) -> u32x4<Self> {
@@ -51,7 +61,7 @@ mod x86 {
     use core::arch::x86_64::*;
 
     use fearless_simd::x86::{Avx2, Sse4_2};
-    use fearless_simd::{SimdInto as _, u8x16, u8x32, u32x4, u32x8};
+    use fearless_simd::{SimdInto as _, i16x16, u8x16, u8x32, u32x4, u32x8};
 
     use super::Level;
 
@@ -101,6 +111,14 @@ mod x86 {
             let (a, b) = (a.into(), b.into());
             // SAFETY: `self` proves AVX2.
             let (low, high) = unsafe { (_mm256_unpacklo_epi8(a, b), _mm256_unpackhi_epi8(a, b)) };
+            (low.simd_into(self), high.simd_into(self))
+        }
+
+        #[cfg_attr(optimized, inline(always))]
+        fn interleave_shorts(self, a: i16x16<Self>, b: i16x16<Self>) -> (i16x16<Self>, i16x16<Self>) {
+            let (a, b) = (a.into(), b.into());
+            // SAFETY: `self` proves AVX2.
+            let (low, high) = unsafe { (_mm256_unpacklo_epi16(a, b), _mm256_unpackhi_epi16(a, b)) };
             (low.simd_into(self), high.simd_into(self))
         }
 

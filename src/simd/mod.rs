@@ -27,6 +27,7 @@ mod levels;
 mod picks;
 #[cfg(simd)]
 mod portable;
+mod shorts;
 #[cfg(simd)]
 mod shuffle;
 mod table;
@@ -41,6 +42,8 @@ pub(crate) use integers::Integers;
 pub use kernel::Kernel;
 pub(crate) use kernel::{Backend, dispatch, dispatch_products};
 pub(crate) use picks::Picks;
+#[cfg(any(feature = "convolutional", test))]
+pub(crate) use shorts::Shorts;
 pub(crate) use table::Table;
 pub(crate) use transpose::{BLOCK, load_columns, transpose_blocks};
 pub(crate) use vector::{Factor, Mask, Products, Registers, Simd, Stored, Vector, lanes_of, unroll};

@@ -3,12 +3,13 @@
 use core::ops::Not;
 
 use fearless_simd::{
-    Bytes as _, ExtractToken as _, Select as _, SimdBase as _, SimdInt as _, SimdMask as _, mask8x64, u8x16,
-    u8x32, u8x64, u32x16,
+    Bytes as _, ExtractToken as _, Select as _, SimdBase as _, SimdInt as _, SimdMask as _, i16x32, mask8x64,
+    u8x16, u8x32, u8x64, u32x16,
 };
 
 use super::integers::Integers;
 use super::levels::Level;
+use super::shorts::Shorts;
 use super::shuffle::Enter;
 use super::vector::{Mask, Registers, Vector, operators, unroll};
 use crate::field::{LANES, Row};
@@ -191,6 +192,11 @@ impl<L: Level> Lanes<L> {
     fn integers(self) -> u32x16<L> {
         self.0.bitcast()
     }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn shorts(self) -> i16x32<L> {
+        self.0.bitcast()
+    }
 }
 
 impl<L: Level> Integers for Lanes<L> {
@@ -240,6 +246,41 @@ impl<L: Level> Integers for Lanes<L> {
         operation!(self.0.token(), {
             let (even, odd) = self.0.token().deinterleave_u32x16(self.integers(), other.integers());
             (Self(even.to_bytes()), Self(odd.to_bytes()))
+        })
+    }
+}
+
+impl<L: Level> Shorts for Lanes<L> {
+    #[cfg_attr(optimized, inline(always))]
+    fn filled_with_short(self, short: i16) -> Self {
+        operation!(self.0.token(), Self(i16x32::splat(self.0.token(), short).to_bytes()))
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn add_shorts(self, other: Self) -> Self {
+        operation!(self.0.token(), Self((self.shorts() + other.shorts()).to_bytes()))
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn sub_shorts(self, other: Self) -> Self {
+        operation!(self.0.token(), Self((self.shorts() - other.shorts()).to_bytes()))
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn min_shorts(self, other: Self) -> Self {
+        operation!(self.0.token(), Self(self.shorts().min(other.shorts()).to_bytes()))
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn interleave_shorts(self, other: Self) -> (Self, Self) {
+        operation!(self.0.token(), {
+            let level = self.0.token();
+            let (a, b) = (level.split_i16x32(self.shorts()), level.split_i16x32(other.shorts()));
+            let (first, second) = (level.interleave_shorts(a.0, b.0), level.interleave_shorts(a.1, b.1));
+            (
+                Self(level.combine_i16x16(first.0, second.0).to_bytes()),
+                Self(level.combine_i16x16(first.1, second.1).to_bytes()),
+            )
         })
     }
 }

@@ -7,6 +7,7 @@ use core::array::from_fn;
 use core::ops::Not;
 
 use super::integers::Integers;
+use super::shorts::Shorts;
 use super::vector::{Mask, Products, Registers, Simd, Vector, operators};
 use crate::field::{ByteTable, Gf, LANES, Maps, Nibbles, Row};
 
@@ -168,6 +169,45 @@ impl Integers for Array {
             Self::from_integers(|lane| [&self, &other][lane / 8].integer(first + lane % 8 * 2))
         };
         (half(0), half(1))
+    }
+}
+
+#[inline(never)]
+fn zip_shorts(a: &Array, b: &Array, operation: impl Fn(i16, i16) -> i16) -> Array {
+    let [a, b]: [[i16; LANES / 2]; 2] = bytemuck::cast([a.0, b.0]);
+    Array(bytemuck::cast::<[i16; LANES / 2], _>(from_fn(|lane| operation(a[lane], b[lane]))))
+}
+
+impl Shorts for Array {
+    #[inline]
+    fn filled_with_short(self, short: i16) -> Self {
+        Self(bytemuck::cast([short; LANES / 2]))
+    }
+
+    #[inline]
+    fn add_shorts(self, other: Self) -> Self {
+        zip_shorts(&self, &other, i16::wrapping_add)
+    }
+
+    #[inline]
+    fn sub_shorts(self, other: Self) -> Self {
+        zip_shorts(&self, &other, i16::wrapping_sub)
+    }
+
+    #[inline]
+    fn min_shorts(self, other: Self) -> Self {
+        zip_shorts(&self, &other, Ord::min)
+    }
+
+    #[inline]
+    fn interleave_shorts(self, other: Self) -> (Self, Self) {
+        let both: [[i16; LANES / 2]; 2] = bytemuck::cast([self.0, other.0]);
+        let half = |start: usize| {
+            Self(bytemuck::cast::<[i16; LANES / 2], _>(from_fn(|lane| {
+                both[lane % 2][lane / 8 * 8 + start + lane % 8 / 2]
+            })))
+        };
+        (half(0), half(4))
     }
 }
 

@@ -69,6 +69,21 @@ fn check_integers_of_32_bits<S: Simd>(s: S, a: Row, b: Row) {
     assert_eq!([even.to_row(), odd.to_row()], [x.to_row(), y.to_row()]);
 }
 
+#[inline(always)]
+fn check_shorts<S: Simd>(s: S, a: Row, b: Row) {
+    let (x, y) = (s.load(&a), s.load(&b));
+    let [a, b]: [[i16; 32]; 2] = bytemuck::cast([a, b]);
+    let row = |lane: &dyn Fn(usize) -> i16| bytemuck::cast::<[i16; 32], Row>(from_fn(lane));
+    assert_eq!(x.add_shorts(x.filled_with_short(-300)).to_row(), row(&|i| a[i].wrapping_add(-300)));
+    assert_eq!(x.sub_shorts(y).to_row(), row(&|i| a[i].wrapping_sub(b[i])));
+    assert_eq!(x.min_shorts(y).to_row(), row(&|i| a[i].min(b[i])));
+    let (low, high) = x.interleave_shorts(y);
+    assert_eq!(
+        [low.to_row(), high.to_row()],
+        [0, 4].map(|start| row(&|i| [a, b][i % 2][i / 8 * 8 + start + i % 8 / 2]))
+    );
+}
+
 #[test]
 fn integer_operations_match_scalars() {
     let mut rng = SmallRng::seed_from_u64(1);
@@ -79,6 +94,7 @@ fn integer_operations_match_scalars() {
             let table = ByteTable(from_fn(|_| rng.random()));
             dispatch!(kernel, |s| check_integer_operations(s, a, b, &table));
             dispatch!(kernel, |s| check_integers_of_32_bits(s, a, b));
+            dispatch!(kernel, |s| check_shorts(s, a, b));
         }
     }
 }

@@ -6,6 +6,7 @@ use bytemuck::Pod;
 
 use super::hints::opaque;
 use super::integers::Integers;
+use super::shorts::Shorts;
 use crate::field::{ByteTable, Gf, LANES, Maps, Nibbles, Row};
 
 /// Repeats the body for each value. LLVM leaves long vector loops rolled, and their arrays in memory.
@@ -20,7 +21,9 @@ macro_rules! unroll {
 pub(crate) use unroll;
 
 /// 64 bytes. `+` is the sum in the field, that is XOR; the methods treat a lane as a small integer.
-pub trait Vector: Integers + Add<Output = Self> + BitAnd<Output = Self> + BitOr<Output = Self> {
+pub trait Vector:
+    Integers + Shorts + Add<Output = Self> + BitAnd<Output = Self> + BitOr<Output = Self>
+{
     type Mask: Mask<Self>;
 
     fn to_row(self) -> Row;

@@ -5,6 +5,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::f32::consts::{FRAC_2_PI, LN_2, SQRT_2};
 
+use super::clicks::weigh_clicks;
 use crate::simd::lanes_of;
 
 /// The level of the upper quartile of the samples. Twice that is certain enough.
@@ -72,6 +73,23 @@ fn amplitude_over_noise(ratio: f32) -> f32 {
     (low + high) / 2.0
 }
 
+/// The log-likelihood ratio of one unit, for a signal in Gaussian noise whose magnitudes have this mean and mean square.
+fn llr_from_moments(mean: f32, square: f32) -> f32 {
+    let quality = amplitude_over_noise(mean * mean / square);
+    let deviation = libm::sqrtf(square / (1.0 + quality * quality));
+    2.0 * quality / deviation
+}
+
+/// The same, from the samples that are not zero. A zero may be punctured, or lost.
+#[cfg(feature = "convolutional")]
+pub fn llr_per_unit(samples: &[i8]) -> f32 {
+    let count = samples.iter().filter(|&&sample| sample != 0).count().max(1) as f32;
+    let moment = |power: u32| {
+        samples.iter().map(|sample| u64::from(sample.unsigned_abs()).pow(power)).sum::<u64>() as f32 / count
+    };
+    llr_from_moments(moment(1), moment(2).max(1.0))
+}
+
 impl Beliefs {
     /// `unit` is the magnitude of one level. No sample may be NaN.
     fn quantised(samples: &[f32], bits: usize, unit: f32) -> Self {
@@ -99,7 +117,13 @@ impl Beliefs {
     }
 
     /// The samples are taken as a signal of ±amplitude in Gaussian noise, both of unknown size.
-    pub fn from_samples(samples: &[f32], bits: usize) -> Self {
+    /// If they have clicks, that holds for their log-likelihood ratios.
+    pub fn from_samples(samples: &[f32], bits: usize, has_clicks: bool) -> Self {
+        let mut samples = Cow::Borrowed(samples);
+        if has_clicks {
+            weigh_clicks(samples.to_mut());
+        }
+        let samples = &*samples;
         let beliefs = Self::quantised(samples, bits, unit_of(samples));
         let moment = |power: u32| {
             (0u32..)
@@ -109,9 +133,7 @@ impl Beliefs {
         };
         let mean = moment(1) / samples.len() as f32;
         let square = (moment(2) / samples.len() as f32).max(1.0);
-        let quality = amplitude_over_noise(mean * mean / square);
-        let deviation = libm::sqrtf(square / (1.0 + quality * quality));
-        Self { step: 2.0 * quality / deviation, is_step_estimated: true, ..beliefs }
+        Self { step: llr_from_moments(mean, square), is_step_estimated: true, ..beliefs }
     }
 
     /// Each row of 2^bits probabilities must add up to 1.

@@ -104,6 +104,11 @@ impl SoftDecoderBuilder {
         Self { options: Options { threshold, ..self.options }, ..self }
     }
 
+    /// As [for a codec](crate::CodecBuilder::discriminator). It holds only for [samples](SoftDecoder::decode_samples).
+    pub fn discriminator(self, has_clicks: bool) -> Self {
+        Self { options: Options { has_clicks, ..self.options }, ..self }
+    }
+
     /// Gives all of the budget to one method.
     pub fn method(self, method: SoftMethod) -> Self {
         Self { options: Options { method: Some(method), ..self.options }, ..self }
@@ -210,7 +215,7 @@ impl SoftDecoder {
         Error::check_length("the list of samples", samples.len(), self.code().word_len() * self.bits())?;
         check_samples(samples)?;
         let samples = Vec::from_iter(samples.iter().map(|sample| sample.value()));
-        let beliefs = Beliefs::from_samples(&samples, self.bits());
+        let beliefs = Beliefs::from_samples(&samples, self.bits(), self.engine.options.has_clicks);
         Ok(self.decode_bits(&beliefs, |bit| (beliefs.step * f32::from(beliefs.levels[bit])).into()))
     }
 

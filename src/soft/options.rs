@@ -39,11 +39,19 @@ pub struct Options {
     /// given up on strong evidence, so that soft decoding does no worse.
     pub hard_threshold: f64,
     pub method: Option<SoftMethod>,
+    /// Whether the samples come from an FM discriminator.
+    pub has_clicks: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { budget: DEFAULT_SOFT_BUDGET, threshold: 0.999, hard_threshold: 0.01, method: None }
+        Self {
+            budget: DEFAULT_SOFT_BUDGET,
+            threshold: 0.999,
+            hard_threshold: 0.01,
+            method: None,
+            has_clicks: false,
+        }
     }
 }
 

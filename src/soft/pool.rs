@@ -15,6 +15,11 @@ const NEGLIGIBLE: f64 = 16.0;
 const LEAST_UNFOUND: f64 = 0.05;
 const CAPACITY: usize = 16;
 
+/// The logarithm of the odds at which a search ends.
+pub fn odds_beyond_doubt(threshold: f64) -> f64 {
+    BEYOND_DOUBT.max(libm::log(threshold / (1.0 - threshold)))
+}
+
 /// ln(e^a + e^b).
 fn log_add(a: f64, b: f64) -> f64 {
     let low = a.min(b);
@@ -50,7 +55,7 @@ impl<'a> Pool<'a> {
             odds: Odds::new(beliefs, code.parity_len() * beliefs.bits),
             data_len: code.data_len(),
             check,
-            enough: BEYOND_DOUBT.max(libm::log(threshold / (1.0 - threshold))),
+            enough: odds_beyond_doubt(threshold),
             unfound: 0.0,
             found: Vec::new(),
             lightest: u32::MAX,

@@ -3,6 +3,9 @@
 mod cadu;
 mod hex;
 mod identify;
+#[cfg(feature = "convolutional")]
+mod links;
+mod mistakes;
 mod packets;
 
 use farsight::capture::{Deframer, Format, Frames, Marker, Randomizer, Summary};

@@ -5,6 +5,7 @@ mod captures;
 mod faults;
 #[cfg(unix)]
 mod files;
+mod links;
 mod manual;
 mod misreads;
 #[cfg(unix)]

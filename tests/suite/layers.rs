@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 /// The library's modules. Each uses only those before it.
-const ORDER: [&str; 20] = [
+const ORDER: [&str; 21] = [
     "error",
     "lazy",
     "parallel",
@@ -20,6 +20,7 @@ const ORDER: [&str; 20] = [
     "lanes",
     "soft",
     "codec",
+    "convolutional",
     "wide",
     "fields",
     "capture",

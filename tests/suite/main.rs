@@ -8,6 +8,8 @@ mod careful;
 mod cli;
 mod codes;
 mod conventions;
+#[cfg(feature = "convolutional")]
+mod convolutional;
 mod escalation;
 #[cfg(feature = "fields")]
 mod fields;

@@ -57,10 +57,7 @@ impl Codec {
     fn for_bytes(code: farsight::Code, mut options: Options) -> Result<Self> {
         let builder = farsight::Codec::builder(code);
         let builder = options.apply(FARSIGHT_INTERLEAVE, builder, |b, depth| b.interleave(depth as usize));
-        let builder = options.apply(FARSIGHT_RADIUS, builder, |b, radius| b.radius(radius as usize));
-        let builder = options.apply(FARSIGHT_JOINT, builder, |b, is_joint| b.joint(is_joint == 1.0));
-        let builder = options.apply(FARSIGHT_BUDGET, builder, |b, budget| b.budget(budget as u64));
-        let builder = options.apply(FARSIGHT_THRESHOLD, builder, |b, threshold| b.threshold(threshold));
+        let builder = options.take_for_bytes()(builder);
         Ok(Self { width: Width::Bytes(builder.build()?.into()), threads: options.into_threads("words")? })
     }
 

@@ -14,4 +14,6 @@ mod options;
 mod codec;
 mod soft;
 
+mod deframer;
+
 mod shards;

@@ -2,6 +2,7 @@
 
 use std::ffi::c_int;
 
+use farsight::CodecBuilder;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::memory::{array, create, destroy, handle};
@@ -19,7 +20,8 @@ pub enum Key {
     FARSIGHT_INTERLEAVE = 1,
     /// The most errors to correct. The default is (n - k) / 2. More than that takes noise for data more often.
     FARSIGHT_RADIUS = 2,
-    /// 1 decodes the failed words of an interleaved frame with the help of its other words.
+    /// 1 decodes the failed words of an interleaved frame with the help of its other words. On a
+    /// convolutional link, it decodes a frame that fails as one code.
     FARSIGHT_JOINT = 3,
     /// The most that one word may cost past half the distance, in about nanoseconds.
     FARSIGHT_BUDGET = 4,
@@ -29,12 +31,18 @@ pub enum Key {
     FARSIGHT_HEADER = 6,
     /// For shards: 1 repairs even if the shards that look corrupt may be sound.
     FARSIGHT_FORCE = 7,
+    /// 1 says that samples come straight from an FM discriminator, whose largest are clicks.
+    FARSIGHT_DISCRIMINATOR = 8,
+    /// For a deframer: 1 gives whole frames, and not only their data.
+    FARSIGHT_KEEP_PARITY = 9,
+    /// For a deframer with a marker of its own: 1 says that the earliest bit of each byte is its lowest.
+    FARSIGHT_LSB_FIRST = 10,
 }
 
 use Key::*;
 
 /// In the order of their numbers, each with its largest value.
-const KEYS: [(Key, f64); 8] = [
+const KEYS: [(Key, f64); 11] = [
     (FARSIGHT_THREADS, 1024.0),
     (FARSIGHT_INTERLEAVE, u32::MAX as f64),
     (FARSIGHT_RADIUS, u32::MAX as f64),
@@ -43,6 +51,9 @@ const KEYS: [(Key, f64); 8] = [
     (FARSIGHT_THRESHOLD, 1.0),
     (FARSIGHT_HEADER, u32::MAX as f64),
     (FARSIGHT_FORCE, 1.0),
+    (FARSIGHT_DISCRIMINATOR, 1.0),
+    (FARSIGHT_KEEP_PARITY, 1.0),
+    (FARSIGHT_LSB_FIRST, 1.0),
 ];
 
 /// A set of options, which is only read while a codec is made.
@@ -64,6 +75,23 @@ impl Options {
         match self.values.iter().position(|entry| entry.0 == key) {
             Some(index) => set(builder, self.values.remove(index).1),
             None => builder,
+        }
+    }
+
+    pub(crate) fn take(&mut self, key: Key) -> Option<f64> {
+        self.apply(key, None, |_, value| Some(value))
+    }
+
+    /// Takes the options of a codec for bytes that hold whatever its code and depth are.
+    pub(crate) fn take_for_bytes(&mut self) -> impl Fn(CodecBuilder) -> CodecBuilder + Send + Sync + use<> {
+        let keys =
+            [FARSIGHT_RADIUS, FARSIGHT_JOINT, FARSIGHT_BUDGET, FARSIGHT_THRESHOLD, FARSIGHT_DISCRIMINATOR];
+        let [radius, joint, budget, threshold, discriminator] = keys.map(|key| self.take(key));
+        move |builder| {
+            let builder = radius.into_iter().fold(builder, |builder, radius| builder.radius(radius as usize));
+            let builder = budget.into_iter().fold(builder, |builder, budget| builder.budget(budget as u64));
+            let builder = threshold.into_iter().fold(builder, CodecBuilder::threshold);
+            builder.joint(joint == Some(1.0)).discriminator(discriminator == Some(1.0))
         }
     }
 

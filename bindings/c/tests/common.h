@@ -39,6 +39,19 @@ static inline void damage(uint8_t *word, int len, int errors) {
     for (int error = 0; error < errors; error++) word[positions[error]] ^= (uint8_t)(1 + below(255));
 }
 
+/* Noisy symbols for libfec's Viterbi decoder, from `steps` bits. Returns the encoder's last state. */
+static inline int convolve(const int polynomials[2], int state, const uint8_t *data, int steps, int noise, uint8_t *symbols) {
+    for (int step = 0; step < steps; step++) {
+        state = (state << 1 | (data[step / 8] >> (7 - step % 8) & 1)) & 127;
+        for (int output = 0; output < 2; output++) {
+            int symbol = __builtin_parity((unsigned)(state & abs(polynomials[output]))) != (polynomials[output] < 0) ? 160 : 96;
+            for (int term = 0; term < 4; term++) symbol += below(2 * noise + 1) - noise;
+            *symbols++ = (uint8_t)(symbol < 0 ? 0 : symbol > 255 ? 255 : symbol);
+        }
+    }
+    return state & 63;
+}
+
 /* The peer has the same names as we do. DEEPBIND keeps its calls to itself from reaching us. */
 static inline void *peer_symbol(const char *name) {
     void *library = dlopen("libfec.so.0", RTLD_NOW | RTLD_DEEPBIND);

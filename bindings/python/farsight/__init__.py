@@ -39,6 +39,7 @@ __all__ = [
     "SoftCandidate",
     "SoftDecoder",
     "Summary",
+    "Viterbi",
     "identify",
     "kernels",
     "reconstruct",

@@ -20,6 +20,7 @@ class Format(MadeFromArguments):
         marker: The hex digits before each frame. `None` means an MPEG transport stream.
         randomizer: "none", "ccsds" or "ccsds-17".
         marker_errors: The most wrong bits with which a search finds a marker.
+        lsb_first: Whether the earliest bit of each byte is its lowest, in the capture, the marker and the symbols.
     """
 
     codec: Codec
@@ -33,6 +34,7 @@ class Format(MadeFromArguments):
         *,
         randomizer: str = "none",
         marker_errors: int | None = None,
+        lsb_first: bool = False,
     ) -> None:
         if not isinstance(codec, Codec):
             raise TypeError(f"the codec must be a Codec, not {type(codec).__name__}")
@@ -40,18 +42,19 @@ class Format(MadeFromArguments):
             raise ValueError(
                 f"marker_errors is {marker_errors}, but must be from 0 to a quarter of the marker's bits"
             )
-        self._native = _native.Format(codec._native, marker, randomizer, marker_errors)
+        self._native = _native.Format(codec._native, marker, randomizer, marker_errors, bool(lsb_first))
         self._arguments = {
             "codec": codec,
             "marker": marker,
             "randomizer": randomizer,
             "marker_errors": marker_errors,
         }
+        self._arguments |= {"lsb_first": True} if lsb_first else {}
         self.codec, self.marker, self.randomizer = codec, marker, randomizer
 
     @classmethod
     def transport_stream(cls, codec: Codec | None = None) -> Self:
-        """Packets that start with 0x47, by default in the code "dvb". Lost ones come out flagged."""
+        """Packets that start with 0x47, in the code "dvb" or ISDB-T's "204,196". Lost ones are flagged."""
         return cls(codec or Codec("dvb"), None)
 
     @property
@@ -122,12 +125,16 @@ class Deframer:
 
     It finds markers at any bit offset and in either polarity, and regains lock after a slip. It can be
     pickled until something is pushed; after that, its `format` can. After Ctrl-C in a call, start a new one.
+
+    Args:
+        convolutional: The code that markers and frames went through, as for `Viterbi`, or "auto" to find it.
+            With a `joint` codec, a frame that fails is then decoded as one code.
     """
 
-    def __init__(self, format: Format, *, keep_parity: bool = False) -> None:
+    def __init__(self, format: Format, *, keep_parity: bool = False, convolutional: str | None = None) -> None:
         if not isinstance(format, Format):
             raise TypeError(f"the format must be a Format, not {type(format).__name__}")
-        self.__setstate__({"format": format, "keep_parity": bool(keep_parity)})
+        self.__setstate__({"format": format, "keep_parity": bool(keep_parity), "link": convolutional})
 
     @classmethod
     def cadu(
@@ -140,23 +147,25 @@ class Deframer:
         joint: bool = False,
         budget: int | None = None,
         threshold: float | None = None,
+        discriminator: bool = False,
         keep_parity: bool = False,
+        convolutional: str | None = None,
     ) -> Self:
         """For a CCSDS downlink. The code, depth and randomiser are found from it, unless they are given."""
         known = spec, _buffers.optional_count("the interleave depth", interleave), randomizer
-        chosen = options(radius, joint, budget, threshold, None)
+        chosen = options(radius, joint, budget, threshold, None, discriminator)
         deframer = cls.__new__(cls)
-        deframer.__setstate__({"known": known, "options": chosen, "keep_parity": bool(keep_parity)})
+        deframer.__setstate__({"known": known, "options": chosen, "keep_parity": bool(keep_parity), "link": convolutional})
         return deframer
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._state, self._is_started = state, False
         if "format" in state:
-            self._native = _native.Deframer(state["format"]._native, state["keep_parity"])
+            self._native = _native.Deframer(state["format"]._native, state["keep_parity"], state.get("link"))
         else:
             spec, interleave, randomizer = state["known"]
             self._native = _native.Deframer.cadu(
-                spec, interleave, randomizer, state["options"], state["keep_parity"]
+                spec, interleave, randomizer, state["options"], state["keep_parity"], state.get("link")
             )
 
     def __getstate__(self) -> dict[str, Any]:
@@ -191,6 +200,11 @@ class Deframer:
         return Format(Codec(found[0], interleave=found[1], **self._state["options"]), randomizer=found[2])
 
     @property
+    def convolutional(self) -> str | None:
+        """The convolutional code as it was received, once a frame has decoded."""
+        return self._native.convolutional()
+
+    @property
     def is_format_doubtful(self) -> bool:
         """Whether the frames decode both with the randomiser and without, and nothing tells which."""
         return (found := self._native.format()) is not None and found[3]
@@ -216,6 +230,8 @@ class Identity:
     decoded_words: int
     evidence: float
     """Random bytes fit any code this well with a chance below 2**-evidence."""
+    is_parity_first: bool = False
+    """Whether each word seems to start with its parity, so that its data is its last k symbols."""
 
     @property
     def codec(self) -> Codec:

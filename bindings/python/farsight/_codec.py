@@ -19,19 +19,22 @@ Erasures = Array | Iterable[int] | Iterable[bool]
 
 
 def options(
-    radius: int | None, joint: bool, budget: int | None, threshold: float | None, kernel: str | None
+    radius: int | None, joint: bool, budget: int | None, threshold: float | None, kernel: str | None, discriminator: bool
 ) -> "Options":
     radius, budget = (
         _buffers.optional_count("the radius", radius),
         _buffers.optional_count("the budget", budget),
     )
-    return {
+    chosen: Options = {
         "radius": radius,
         "joint": bool(joint),
         "budget": budget,
         "threshold": threshold,
         "kernel": kernel,
     }
+    if discriminator:
+        chosen["discriminator"] = True
+    return chosen
 
 
 def _mask(erasures: Erasures, shape: tuple[int, ...], frame_len: int) -> Array:
@@ -74,6 +77,7 @@ class Codec(MadeFromArguments):
         joint: Whether a failed word is decoded with the help of the other words of its frame.
         budget: The most that one word may cost past half the distance, in about nanoseconds.
         threshold: The least probability at which soft decoding accepts a word, by default 0.999.
+        discriminator: Whether samples come straight from an FM discriminator, whose largest are clicks.
         kernel: One of `kernels()`. The default is the fastest.
         confirm_with: A function, usually a CRC, of a word's data as bytes. A codeword is accepted only if it
             is true. It may be called on any thread, and what it raises ends the codec's calls.
@@ -102,6 +106,7 @@ class Codec(MadeFromArguments):
         joint: bool = False,
         budget: int | None = None,
         threshold: float | None = None,
+        discriminator: bool = False,
         kernel: str | None = None,
         confirm_with: Callable[[bytes], object] | None = None,
         confirm_frames_with: Callable[[bytes], object] | None = None,
@@ -110,7 +115,7 @@ class Codec(MadeFromArguments):
         for name, check in checks.items():
             if check is not None and not callable(check):
                 raise TypeError(f"{name} must be a function, not {type(check).__name__}")
-        chosen = options(radius, joint, budget, threshold, kernel)
+        chosen = options(radius, joint, budget, threshold, kernel, discriminator)
         self.spec, self.interleave = spec, _buffers.count("the interleave depth", interleave)
         self._native = _native.Codec(spec, self.interleave, order, chosen, *checks.values())
         self._arguments = {"spec": spec, "interleave": interleave, "order": order, **chosen}

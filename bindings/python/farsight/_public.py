@@ -2,6 +2,7 @@
 
 from ._capture import Deframer, Format, Frames, Identity, Summary, identify
 from ._codec import Codec
+from ._convolutional import Viterbi
 from ._fields import Polynomial, reconstruct
 from ._lists import Candidate, ListDecoder, SoftCandidate, SoftDecoder
 from ._report import DecodeError, Outcome, Report
@@ -25,6 +26,7 @@ __all__ = [
     "SoftCandidate",
     "SoftDecoder",
     "Summary",
+    "Viterbi",
     "identify",
     "reconstruct",
 ]

@@ -26,6 +26,7 @@ impl Format {
         marker: Option<&str>,
         randomizer: &str,
         marker_errors: Option<u32>,
+        is_lsb_first: bool,
     ) -> PyResult<Self> {
         let raised = codec.raised.clone();
         let codec = codec.bytes("captures are")?.clone();
@@ -36,6 +37,9 @@ impl Format {
         let mut format = format.map_err(refusal)?.with_randomizer(parse(randomizer)?);
         if let Some(bits) = marker_errors {
             format = format.with_marker_errors(bits).map_err(refusal)?;
+        }
+        if is_lsb_first {
+            format = format.with_lsb_first().map_err(refusal)?;
         }
         Ok(Self { format: format.into(), raised })
     }
@@ -59,6 +63,21 @@ pub struct Deframer {
 }
 
 impl Deframer {
+    /// `link` is "auto", or the spec of a convolutional code.
+    fn of(
+        mut deframer: capture::Deframer,
+        keeps_parity: bool,
+        link: Option<&str>,
+        raised: Raised,
+    ) -> PyResult<Self> {
+        if let Some(link) = link {
+            deframer = deframer
+                .convolutional((link != "auto").then(|| parse(link)).transpose()?)
+                .map_err(refusal)?;
+        }
+        Ok(Self { deframer: Box::new(deframer.keep_parity(keeps_parity).into()), raised })
+    }
+
     /// Only without the interpreter's lock, or two threads could each wait for the other.
     fn lock(&self) -> MutexGuard<'_, capture::Deframer> {
         self.deframer.lock().unwrap_or_else(PoisonError::into_inner)
@@ -93,9 +112,8 @@ impl Deframer {
 #[pymethods]
 impl Deframer {
     #[new]
-    fn new(format: &Format, keeps_parity: bool) -> Self {
-        let deframer = capture::Deframer::new((*format.format).clone()).keep_parity(keeps_parity);
-        Self { deframer: Box::new(deframer.into()), raised: format.raised.clone() }
+    fn new(format: &Format, keeps_parity: bool, link: Option<&str>) -> PyResult<Self> {
+        Self::of(capture::Deframer::new((*format.format).clone()), keeps_parity, link, format.raised.clone())
     }
 
     #[staticmethod]
@@ -105,6 +123,7 @@ impl Deframer {
         randomizer: Option<&str>,
         options: Options,
         keeps_parity: bool,
+        link: Option<&str>,
     ) -> PyResult<Self> {
         let known =
             with(Cadu::new().codec_options(options.for_bytes()?), spec.map(parse).transpose()?, Cadu::code);
@@ -113,8 +132,7 @@ impl Deframer {
             randomizer.map(parse).transpose()?,
             Cadu::randomizer,
         );
-        let deframer = capture::Deframer::cadu(known).map_err(refusal)?.keep_parity(keeps_parity);
-        Ok(Self { deframer: Box::new(deframer.into()), raised: Raised::default() })
+        Self::of(capture::Deframer::cadu(known).map_err(refusal)?, keeps_parity, link, Raised::default())
     }
 
     fn push<'py>(&self, piece: &Bound<'py, PyAny>) -> PyResult<Given<'py>> {
@@ -144,6 +162,10 @@ impl Deframer {
         })
     }
 
+    fn convolutional(&self, py: Python<'_>) -> Option<String> {
+        py.detach(|| self.lock().convolutional_code()).map(|code| code.to_string())
+    }
+
     /// In the order of `_capture.py`.
     fn summary(&self, py: Python<'_>) -> [u64; 9] {
         let counts = py.detach(|| self.lock().summary());
@@ -162,7 +184,7 @@ impl Deframer {
 }
 
 /// In the order of `_capture.py`.
-type Identity = (String, usize, &'static str, &'static str, usize, usize, usize, f64);
+type Identity = (String, usize, &'static str, &'static str, usize, usize, usize, f64, bool);
 
 #[pyfunction]
 pub fn identify(data: &Bound<'_, PyAny>) -> PyResult<Option<Identity>> {
@@ -184,6 +206,7 @@ pub fn identify(data: &Bound<'_, PyAny>) -> PyResult<Option<Identity>> {
             found.clean_words,
             found.decoded_words,
             found.evidence,
+            found.is_parity_first,
         )
     }))
 }

@@ -35,6 +35,8 @@ pub struct Options {
     budget: Option<u64>,
     threshold: Option<f64>,
     kernel: Option<String>,
+    #[pyo3(default)]
+    discriminator: bool,
 }
 
 impl Options {
@@ -45,7 +47,11 @@ impl Options {
     pub fn for_bytes(self) -> PyResult<impl Fn(CodecBuilder) -> CodecBuilder + Send + Sync + 'static> {
         let kernel = self.kernel()?;
         Ok(move |builder: CodecBuilder| {
-            let builder = with(builder.joint(self.joint), self.radius, CodecBuilder::radius);
+            let builder = with(
+                builder.joint(self.joint).discriminator(self.discriminator),
+                self.radius,
+                CodecBuilder::radius,
+            );
             let builder = with(builder, self.budget, CodecBuilder::budget);
             with(with(builder, self.threshold, CodecBuilder::threshold), kernel, CodecBuilder::kernel)
         })
@@ -54,6 +60,9 @@ impl Options {
     fn for_wide(self, builder: wide::CodecBuilder) -> PyResult<wide::CodecBuilder> {
         if self.joint || self.threshold.is_some() {
             return Err(only_for_bytes("`joint` and `threshold` are"));
+        }
+        if self.discriminator {
+            return Err(only_for_bytes("`discriminator` is"));
         }
         let builder = with(builder, self.radius, wide::CodecBuilder::radius);
         Ok(with(

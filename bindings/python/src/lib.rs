@@ -3,6 +3,7 @@
 mod capture;
 mod checks;
 mod codec;
+mod convolutional;
 mod fields;
 mod host;
 mod lists;
@@ -24,7 +25,7 @@ macro_rules! module {
 
 module! {
     classes: capture::Deframer, capture::Format, codec::Codec, lists::ListDecoder, lists::SoftDecoder,
-        shards::ShardCodec;
-    functions: capture::identify, fields::reconstruct, host::kernels, host::note_fork, host::version,
+        convolutional::Viterbi, shards::ShardCodec;
+    functions: capture::identify, convolutional::convolve, fields::reconstruct, host::kernels, host::note_fork, host::version,
         reedsolo::decode_chunks, reedsolo::encode_chunks, reedsolo::find_damaged_chunks
 }

@@ -79,7 +79,7 @@ pub fn run(code: Code, args: Decode, kernel: Kernel) -> Result<Status> {
     let ended = input.for_each_chunk(chunking, &mut erasures, |chunk| {
         let (words, erased, report) = if let Some(samples) = &mut samples {
             samples.load(chunk.bytes, chunk.offset, args.invert)?;
-            let report = samples.decode(&codec, randomizer.unwrap_or_default(), &mut decided)?;
+            let report = samples.decode(&codec, frames, &mut decided)?;
             if randomizer.is_none() {
                 head.see(&decided);
             }
@@ -89,7 +89,7 @@ pub fn run(code: Code, args: Decode, kernel: Kernel) -> Result<Status> {
             if !frames.hex {
                 misreads.see(&chunk, codec.frame_len());
             }
-            randomizer.unwrap_or_default().apply(chunk.bytes, codec.frame_len());
+            frames.randomize(chunk.bytes, codec.frame_len());
             let report = match &chunk.erased {
                 Some(erased) => codec.decode_batch_with_erasures(chunk.bytes, erased),
                 None => codec.decode_batch(chunk.bytes),
@@ -127,7 +127,8 @@ pub fn run(code: Code, args: Decode, kernel: Kernel) -> Result<Status> {
         );
     }
     tally.announce(misreads.is_hex());
-    if args.soft.is_some() && (2 * tally.failed > tally.words || first_bytes.look_inverted()) {
+    if args.soft.is_some() && (tally.failed == tally.words && tally.words > 0 || first_bytes.look_inverted())
+    {
         advise_on_polarity(args.invert);
     }
     suggest(2 * tally.failed > tally.words && !misreads.is_hex() || head.starts_like_a_cadu());

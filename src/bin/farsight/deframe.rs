@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, ensure};
 use farsight::capture::{Cadu, Deframer, Format, Frame, Frames, Framing, Randomizer, Summary};
 use farsight::stream::Erasures;
-use farsight::{Code, Codec, Kernel};
+use farsight::{Code, Codec, CodecBuilder, Kernel};
 use serde::Serialize;
 
 use crate::args::{Capture, Decode, SampleType};
@@ -14,7 +14,7 @@ use crate::messages::{say, show_chance, warn_of_risk};
 use crate::misread::FirstBytes;
 use crate::soft::{Samples, advise_on_polarity, check_radius};
 use crate::status::Status;
-use crate::values::set_if_given;
+use crate::values::{Link, set_if_given};
 
 const UNSUITED: &str = "the options do not suit the code that was found";
 
@@ -59,16 +59,21 @@ fn deframer(code: Option<Code>, args: &Decode, kernel: Kernel) -> Result<Deframe
         let known = set_if_given(known, args.sync_errors, Cadu::marker_errors);
         return Ok(Deframer::cadu(known)?);
     }
-    let code = code.unwrap_or_else(Code::dvb);
     let randomizer = frames.randomizer.unwrap_or_default();
-    let codec = options(Codec::builder(code)).interleave(frames.interleave.unwrap_or(1)).build()?;
+    let options = |builder: CodecBuilder| options(builder).interleave(frames.interleave.unwrap_or(1));
+    let codec = options(Codec::builder(code.clone().unwrap_or_else(Code::dvb))).build()?;
     check_radius(&codec, args)?;
     let format = match frames.sync {
         Some(marker) => Format::new(codec, marker)?.with_randomizer(randomizer),
         None => Format::transport_stream(codec)?,
     };
     ensure!(format.randomizer() == randomizer, "--randomizer {randomizer} does not go with --capture ts");
-    Ok(Deframer::new(args.sync_errors.into_iter().try_fold(format, Format::with_marker_errors)?))
+    let format = args.sync_errors.into_iter().try_fold(format, Format::with_marker_errors)?;
+    Ok(match code {
+        None => Deframer::transport_stream(options)?,
+        Some(_) if frames.lsb_first => Deframer::new(format.with_lsb_first()?),
+        Some(_) => Deframer::new(format),
+    })
 }
 
 fn announce_format(format: &Format, args: &Decode) {
@@ -133,6 +138,9 @@ impl Outputs {
 
 pub fn run(code: Option<Code>, args: Decode, kernel: Kernel) -> Result<Status> {
     let mut deframer = deframer(code, &args, kernel)?.keep_parity(args.keep_parity);
+    if let Some(Link(code)) = args.convolutional {
+        deframer = deframer.convolutional(code)?;
+    }
     let mut files = Files::default();
     let mut input = files.open(&args.streams.input, BadSectors::Skip)?;
     let sink = Sink::new(files.create(&args.streams.output)?, args.frames.hex);
@@ -141,7 +149,12 @@ pub fn run(code: Option<Code>, args: Decode, kernel: Kernel) -> Result<Status> {
 
     let mut head = Head::default();
     let mut is_announced = false;
+    let mut is_link_announced = false;
     let mut announce_once = |deframer: &Deframer| {
+        if let Some(code) = deframer.convolutional_code().filter(|_| !is_link_announced) {
+            say!("the link has --convolutional '{code}'");
+            is_link_announced = true;
+        }
         if let Some(format) = deframer.format().filter(|_| !is_announced) {
             announce_format(format, &args);
             is_announced = true;
@@ -205,6 +218,14 @@ pub fn run(code: Option<Code>, args: Decode, kernel: Kernel) -> Result<Status> {
         deframer.format().filter(|_| args.frames.sync.is_some() && args.frames.randomizer.is_none())
     {
         outputs.first_bytes.announce(format.codec());
+    }
+    if args.soft.is_some()
+        && args.convolutional.is_none()
+        && args.capture != Some(Capture::Ts)
+        && summary.decoded_bytes == 0
+        && len > 0
+    {
+        say!("if the link has a convolutional code, give --convolutional auto");
     }
     if 2 * summary.lost >= summary.frames() && len > 0 {
         head.suggest_unless(|found| match (found.framing, deframer.format()) {

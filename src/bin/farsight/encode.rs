@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use farsight::capture::Format;
+use farsight::convolutional::{Encoder, Tail};
 use farsight::stream::Erasures;
 use farsight::{Code, Codec, Kernel};
 
@@ -9,12 +10,59 @@ use crate::args::Encode;
 use crate::files::{Backup, BadSectors, Chunking, Files, Sink};
 use crate::status::Status;
 
-pub fn run(code: Code, Encode { frames, streams, .. }: &Encode, kernel: Kernel) -> Result<Status> {
+/// A convolutional encoder whose bits are packed into bytes.
+struct Channel {
+    encoder: Encoder,
+    is_lsb_first: bool,
+    /// Those of a byte that is not yet whole.
+    bits: Vec<bool>,
+}
+
+impl Channel {
+    fn in_order_of_time(&self, byte: u8) -> u8 {
+        if self.is_lsb_first { byte.reverse_bits() } else { byte }
+    }
+
+    fn take_bytes(&mut self) -> Vec<u8> {
+        let pack = |bits: &[bool; 8]| bits.iter().fold(0, |byte, &bit| byte << 1 | u8::from(bit));
+        let bytes =
+            Vec::from_iter(self.bits.as_chunks().0.iter().map(|bits| self.in_order_of_time(pack(bits))));
+        self.bits.drain(..8 * bytes.len());
+        bytes
+    }
+
+    fn push(&mut self, bytes: Vec<u8>) -> Vec<u8> {
+        let bytes = Vec::from_iter(bytes.into_iter().map(|byte| self.in_order_of_time(byte)));
+        self.bits.extend(self.encoder.push(&bytes));
+        self.take_bytes()
+    }
+
+    /// The tail, and zeros up to the end of a byte.
+    fn finish(mut self) -> Vec<u8> {
+        self.bits.extend(self.encoder.clone().encode_block(&[], Tail::Zeros));
+        self.bits.resize(self.bits.len().next_multiple_of(8), false);
+        self.take_bytes()
+    }
+}
+
+pub fn run(
+    code: Code,
+    Encode { frames, convolutional, streams, .. }: &Encode,
+    kernel: Kernel,
+) -> Result<Status> {
     let depth = frames.interleave.unwrap_or(1);
     let randomizer = frames.randomizer.unwrap_or_default();
     let codec = Codec::builder(code).interleave(depth).order(frames.order).kernel(kernel).build()?;
     let format = frames.sync.map(|marker| Format::new(codec.clone(), marker)).transpose()?;
     let format = format.map(|format| format.with_randomizer(randomizer));
+    let format = format
+        .map(|format| if frames.lsb_first { format.with_lsb_first() } else { Ok(format) })
+        .transpose()?;
+    let mut channel = convolutional.map(|code| Channel {
+        encoder: Encoder::new(code),
+        is_lsb_first: frames.lsb_first,
+        bits: Vec::new(),
+    });
     if !frames.hex {
         Files::check_not_to_terminal(&streams.output, true)?;
     }
@@ -28,16 +76,22 @@ pub fn run(code: Code, Encode { frames, streams, .. }: &Encode, kernel: Kernel) 
             let sent = match &format {
                 Some(format) => format.encode(chunk.bytes),
                 None => codec.encode_batch(chunk.bytes).map(|mut words| {
-                    randomizer.apply(&mut words, codec.frame_len());
+                    frames.randomize(&mut words, codec.frame_len());
                     words
                 }),
             };
-            let sent = sent.map_err(|error| error.offset_by(chunk.offset))?;
-            sink.write_frames(&sent, sent.len())?;
+            let mut sent = sent.map_err(|error| error.offset_by(chunk.offset))?;
+            if let Some(channel) = &mut channel {
+                sent = channel.push(sent);
+            }
+            sink.write_frames(&sent, sent.len().max(1))?;
             Ok(sink.flush_unless(chunk.has_more)?)
         },
     )?;
     drop(input);
+    if let Some(rest) = channel.map(Channel::finish) {
+        sink.write_frames(&rest, rest.len())?;
+    }
     sink.finish(Backup::Discard)?;
     Ok(Status::Well)
 }

@@ -25,6 +25,9 @@ fn flags(found: &Identity) -> String {
     if found.interleave > 1 {
         flags += &format!(" --interleave {}", found.interleave);
     }
+    if found.is_parity_first {
+        flags += " --keep-parity";
+    }
     if found.randomizer != Randomizer::None {
         flags += &format!(" --randomizer {}", found.randomizer);
     }
@@ -47,6 +50,33 @@ fn from_hex(text: &[u8], is_whole: bool) -> farsight::Result<(Vec<u8>, usize)> {
     Ok((bytes, first_len.unwrap_or(0)))
 }
 
+/// What to do with an input that has a number for each bit.
+fn advice_on_samples(input: &[u8]) -> Option<String> {
+    let input = &input[..input.len().min(1 << 20)];
+    let share = |count: usize, all: usize| count as f64 / all as f64;
+    let bytes = |holds: fn(u8) -> bool| share(input.iter().filter(|&&byte| holds(byte)).count(), input.len());
+    let floats = Vec::from_iter(input.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)));
+    let moderate = floats.iter().filter(|float| (1e-6..1e6).contains(&float.abs())).count();
+    let negative = floats.iter().filter(|&&float| float < 0.0).count();
+    // Of random bytes half are small and half are large, and a sixth of such floats are of a moderate size.
+    let is_balanced = |share: f64| (0.3..0.7).contains(&share);
+    let small = bytes(|byte| (byte as i8).unsigned_abs() < 64);
+    let kind = match () {
+        _ if input.len() < 256 => return None,
+        _ if bytes(|byte| byte < 2) == 1.0 && is_balanced(bytes(|byte| byte == 1)) => {
+            return Some(
+                "the input looks like one bit to a byte; pack it first, as numpy.packbits does".into(),
+            );
+        }
+        _ if share(moderate, floats.len()) > 0.9 && is_balanced(share(negative, floats.len())) => "f32",
+        _ if !(0.4..0.6).contains(&small) && is_balanced(bytes(|byte| byte > 127)) => "i8",
+        _ => return None,
+    };
+    Some(format!(
+        "the input looks like a demodulator's samples; try `decode --capture cadu --soft {kind}`, with --convolutional auto and without"
+    ))
+}
+
 pub fn run(path: &Option<PathBuf>, is_hex: bool) -> Result<Status> {
     let mut bytes = Vec::new();
     Files::default().open(path, BadSectors::Fail)?.take(READ_BYTES).read_to_end(&mut bytes)?;
@@ -61,6 +91,9 @@ pub fn run(path: &Option<PathBuf>, is_hex: bool) -> Result<Status> {
             "no code was found: the input must start with a whole frame, and unless its code is a preset, \
              some of its words must be clean"
         );
+        if let Some(advice) = advice_on_samples(&input) {
+            say!("{advice}");
+        }
         return Ok(Status::DamageRemains);
     };
     let Identity { words, clean_words, decoded_words, evidence, .. } = found;
@@ -70,6 +103,12 @@ pub fn run(path: &Option<PathBuf>, is_hex: bool) -> Result<Status> {
         decoded_words - clean_words,
         (evidence * 2f64.log10()).floor().min(99.0)
     );
+    if found.is_parity_first {
+        say!(
+            "warning: each word seems to start with its parity, so its data is its last {} symbols",
+            found.code.data_len()
+        );
+    }
     let is_wrapped =
         |len: usize| found.framing == Framing::Bare && len != found.code.word_len() * found.interleave;
     let hex_flag = match line_len {

@@ -62,9 +62,10 @@ fn run(Arguments { command, kernel, threads }: Arguments) -> Result<Status> {
         Command::Protect(args) => protect::run(args, kernel),
         Command::Recover(args) => recover::run(args, kernel),
         Command::Sidecar(args) => sidecar::run(&args, kernel),
-        Command::Simulate(args) => match &args.ebn0 {
-            Some(sweep) => simulate::run_curves(&args, sweep, kernel),
-            None => simulate::run_errors(args, kernel),
+        Command::Simulate(args) => match (&args.ebn0, args.convolutional) {
+            (Some(sweep), Some(code)) => simulate::run_link(&args, code, sweep, kernel),
+            (Some(sweep), None) => simulate::run_curves(&args, sweep, kernel),
+            (None, _) => simulate::run_errors(args, kernel),
         },
         Command::Completions { shell } => manual::completions(shell),
         Command::Man { command } => manual::man(command),

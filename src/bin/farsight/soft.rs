@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use farsight::capture::{Deframer, Frames, Randomizer};
 use farsight::{Codec, Report, Sample};
 
-use crate::args::{Decode, SampleType};
+use crate::args::{self, Decode, SampleType};
 use crate::messages::say;
 
 pub enum Samples {
@@ -39,10 +39,11 @@ pub fn check_radius(codec: &Codec, args: &Decode) -> Result<()> {
 fn decode_words<S: Sample>(
     codec: &Codec,
     samples: &mut [S],
-    randomizer: Randomizer,
+    frames: &args::Frames,
     words: &mut Vec<u8>,
 ) -> Result<Report> {
     let bits = codec.code().field().bits() as usize;
+    let randomizer = frames.randomizer.unwrap_or_default();
     let left = samples.len() % bits;
     ensure!(left == 0, "the input ends {left} samples into a symbol, but a symbol has {bits}");
     ensure!(
@@ -50,6 +51,9 @@ fn decode_words<S: Sample>(
         "--randomizer needs symbols of 8 bits with --soft, not of {bits}"
     );
     randomizer.apply_to_samples(samples, codec.frame_len());
+    if frames.lsb_first {
+        samples.chunks_mut(bits).for_each(<[S]>::reverse);
+    }
     words.resize(samples.len() / bits, 0);
     Ok(codec.decode_soft(samples, words)?)
 }
@@ -97,10 +101,10 @@ impl Samples {
     }
 
     /// Writes the words of frames that lie back to back.
-    pub fn decode(&mut self, codec: &Codec, randomizer: Randomizer, words: &mut Vec<u8>) -> Result<Report> {
+    pub fn decode(&mut self, codec: &Codec, frames: &args::Frames, words: &mut Vec<u8>) -> Result<Report> {
         match self {
-            Self::Floats(samples) => decode_words(codec, samples, randomizer, words),
-            Self::Bytes(samples) => decode_words(codec, samples, randomizer, words),
+            Self::Floats(samples) => decode_words(codec, samples, frames, words),
+            Self::Bytes(samples) => decode_words(codec, samples, frames, words),
         }
     }
 

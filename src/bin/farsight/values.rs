@@ -3,8 +3,8 @@
 use std::str::FromStr;
 
 use anyhow::{Result, anyhow, bail};
-use farsight::Code;
 use farsight::wide::{self, AnyCode};
+use farsight::{Code, convolutional};
 
 pub fn any_code(spec: &str) -> Result<AnyCode> {
     spec.parse().map_err(|error| {
@@ -25,6 +25,18 @@ pub fn byte_code(code: AnyCode) -> Result<Code> {
             "list and soft decoding are only for symbols of up to 8 bits, but this code has {}",
             code.field().bits()
         ),
+    }
+}
+
+/// A link's convolutional code, unless that is to be found.
+#[derive(Clone, Copy)]
+pub struct Link(pub Option<convolutional::Code>);
+
+impl FromStr for Link {
+    type Err = farsight::Error;
+
+    fn from_str(text: &str) -> farsight::Result<Self> {
+        Ok(Self(if text.trim().eq_ignore_ascii_case("auto") { None } else { Some(text.parse()?) }))
     }
 }
 

@@ -23,6 +23,7 @@ fn options(code: &Code, frames: &Frames, kernel: Kernel) -> Result<CodecBuilder>
         frames.sync.is_none() && frames.randomizer.unwrap_or_default() == Randomizer::None,
         "--sync and --randomizer are only for symbols of 8 bits"
     );
+    ensure!(!frames.lsb_first, "--lsb-first is only for symbols of up to 8 bits");
     let depth = frames.interleave.unwrap_or(1);
     let deepest = LONGEST_FRAME / code.word_len();
     ensure!(
@@ -46,8 +47,13 @@ fn to_bytes(symbols: &[u16]) -> Vec<u8> {
     Vec::from_iter(symbols.iter().map(|symbol| symbol.to_le_bytes())).into_flattened()
 }
 
-pub fn encode(code: &Code, Encode { frames, streams, .. }: &Encode, kernel: Kernel) -> Result<Status> {
+pub fn encode(
+    code: &Code,
+    Encode { frames, convolutional, streams, .. }: &Encode,
+    kernel: Kernel,
+) -> Result<Status> {
     let codec = options(code, frames, kernel)?.build()?;
+    ensure!(convolutional.is_none(), "--convolutional is only for symbols of up to 8 bits");
     if !frames.hex {
         Files::check_not_to_terminal(&streams.output, true)?;
     }

@@ -8,11 +8,9 @@ use super::identity::{Framing, Identity};
 use super::{presets, roots};
 use crate::capture::cadu::Cadu;
 use crate::capture::deframer::Deframer;
-use crate::capture::format::Format;
 use crate::capture::frames::Frames;
 use crate::capture::randomizer::Randomizer;
 use crate::capture::versions::Versions;
-use crate::code::Code;
 use crate::codec::Codec;
 use crate::lanes::Outcome;
 
@@ -55,14 +53,18 @@ pub fn identify(input: &[u8]) -> Option<Identity> {
     };
     let bare = || (0..SAMPLES).filter_map(sample).find_map(identify_bare);
     let packets = || {
-        let format = Format::transport_stream(Codec::new(Code::dvb())).ok()?;
-        identify_capture(Deframer::new(format), capture, Framing::TransportStream)
+        identify_capture(
+            Deframer::transport_stream(|options| options).ok()?,
+            capture,
+            Framing::TransportStream,
+        )
     };
     identify_capture(Deframer::cadu(Cadu::new()).ok()?, capture, Framing::Cadu).or_else(bare).or_else(packets)
 }
 
 fn identity(guess: Guess, framing: Framing, evidence: &Evidence) -> Option<Identity> {
     Some(Identity {
+        is_parity_first: evidence.is_parity_first(&guess.code),
         code: guess.code,
         interleave: guess.depth,
         randomizer: guess.randomizer,
@@ -90,9 +92,10 @@ fn identify_capture(deframer: Deframer, capture: &[u8], framing: Framing) -> Opt
         for word in 0..depth {
             match outcomes.get(word) {
                 Some(&outcome) => {
-                    evidence.add(code, outcome, &word_of(&frame, (code.word_len(), depth), word), &[0; 256])
+                    let word = word_of(&frame, (code.word_len(), depth), word);
+                    evidence.add(code, outcome, [&word; 2], &[0; 256])
                 }
-                None => evidence.add(code, Outcome::Failed, &[], &[]),
+                None => evidence.add(code, Outcome::Failed, [&[]; 2], &[]),
             }
         }
     }
@@ -131,6 +134,7 @@ fn try_guess(sample: Sample<'_>, guess: Guess) -> Option<Trial> {
     let mut sequence = vec![0; codec.frame_len()];
     guess.randomizer.apply(&mut sequence, codec.frame_len());
     guess.randomizer.apply(&mut frames, codec.frame_len());
+    let received = frames.clone();
     let report = codec.decode_batch(&mut frames).ok()?;
     let mut evidence = Evidence::default();
     let mut versions = Versions::default();
@@ -138,7 +142,7 @@ fn try_guess(sample: Sample<'_>, guess: Guess) -> Option<Trial> {
         evidence.add(
             &guess.code,
             outcome,
-            &word_of(&frames, shape, word),
+            [&word_of(&received, shape, word), &word_of(&frames, shape, word)],
             &word_of(&sequence, shape, word % guess.depth),
         );
         if word % guess.depth == 0 && outcome.is_decoded() {

@@ -3,6 +3,7 @@
 use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 
+use crate::capture::candidate::has_zeroed_tail;
 use crate::capture::randomizer::Randomizer;
 use crate::code::{Code, Set};
 use crate::lanes::Outcome;
@@ -69,16 +70,19 @@ pub struct Evidence {
     /// A word that repeats another proves no more.
     distinct: BTreeSet<Vec<u8>>,
     distinct_fit: f64,
+    /// The part of that from words whose first or last symbol was corrected, as that of a rotated word is.
+    fit_at_edges: f64,
 }
 
 impl Evidence {
     /// `sequence` is what the randomiser had added to the word.
-    pub fn add(&mut self, code: &Code, outcome: Outcome, word: &[u8], sequence: &[u8]) {
+    pub fn add(&mut self, code: &Code, outcome: Outcome, [received, word]: [&[u8]; 2], sequence: &[u8]) {
         self.words += 1;
         self.clean_words += usize::from(outcome == Outcome::Clean);
         self.decoded_words += usize::from(outcome.is_decoded());
         let as_sent = || Vec::from_iter(word.iter().zip(sequence).map(|(symbol, mask)| symbol ^ mask));
         if outcome.is_decoded()
+            && !has_zeroed_tail(received, word)
             && is_telling(word, code.parity_len())
             && is_telling(&as_sent(), code.parity_len())
         {
@@ -88,6 +92,9 @@ impl Evidence {
             // A correction that noise would often get is not worth naming the word for.
             if bits >= 8.0 && self.distinct.insert(word.to_vec()) {
                 self.distinct_fit += bits;
+                if received.first() != word.first() || received.last() != word.last() {
+                    self.fit_at_edges += bits;
+                }
             }
         }
     }
@@ -97,8 +104,26 @@ impl Evidence {
         code.parity_len() * (code.field().bits() as usize) < 64 && 8 * self.distinct.len() < self.words
     }
 
-    /// In bits, beyond what chance gives.
+    /// Whether the words start with their parity. Parity looks random, whereas most data does not.
+    pub fn is_parity_first(&self, code: &Code) -> bool {
+        let size = code.field().size();
+        // The bits by which the symbols are likelier at their own frequencies, less what chance gives.
+        let structure = |start: usize| {
+            let mut counts = [0.0; 256];
+            let symbols = self.distinct.iter().flat_map(|word| &word[start..][..code.parity_len()]);
+            symbols.for_each(|&symbol| counts[usize::from(symbol)] += 1.0);
+            let expected = counts.iter().sum::<f64>() / size as f64;
+            let gain = |&count: &f64| if count > 0.0 { count * libm::log2(count / expected) } else { 0.0 };
+            counts.iter().map(gain).sum::<f64>() - size as f64
+        };
+        let at_end = structure(code.data_len());
+        at_end > BY_CHANCE + ENOUGH && structure(0) < at_end / 4.0
+    }
+
+    /// In bits, beyond what chance gives. If the length is a little off, a few words lie so nearly in step that
+    /// they decode, rotated. So those that may be rotated count only if most words decode.
     pub fn strength(&self) -> f64 {
-        self.distinct_fit - cost_of_choosing(self.distinct.len(), self.words) - BY_CHANCE
+        let doubtful = if 2 * self.decoded_words > self.words { 0.0 } else { self.fit_at_edges };
+        self.distinct_fit - doubtful - cost_of_choosing(self.distinct.len(), self.words) - BY_CHANCE
     }
 }

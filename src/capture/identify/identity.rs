@@ -27,6 +27,9 @@ pub struct Identity {
     pub randomizer: Randomizer,
     /// How the frames lie in the input.
     pub framing: Framing,
+    /// Whether each word seems to start with its parity, so that its data is its last k symbols. That shows only
+    /// if the data does not look random.
+    pub is_parity_first: bool,
     /// The words in the sample that was decoded.
     pub words: usize,
     /// Those of them that were clean.

@@ -41,8 +41,9 @@ fn try_preset(sample: Sample<'_>, preset: &Code, randomizer: Randomizer) -> Vec<
                 for (symbol, mask) in word.iter_mut().zip(mask) {
                     *symbol ^= mask;
                 }
+                let received = word.clone();
                 if let Ok(outcome) = codec.decode(&mut word) {
-                    evidence.add(preset, outcome, &word, mask);
+                    evidence.add(preset, outcome, [&received, &word], mask);
                 }
             }
             if evidence.strength() >= ENOUGH / 2.0

@@ -48,6 +48,21 @@ impl Checks {
         checks
     }
 
+    /// The same checks, with a column for each difference in place of each bit: a position, and what is added there.
+    #[cfg(feature = "convolutional")]
+    pub fn for_differences(&self, differences: impl Iterator<Item = (u8, u8)>) -> Self {
+        let mut columns = Vec::new();
+        for (position, difference) in differences {
+            let start = columns.len();
+            columns.resize(start + self.height, [0; 32]);
+            for bit in crate::simd::lanes_of(difference.into()) {
+                let terms = self.column(((usize::from(position) + 1) * self.bits - 1 - bit) as u16);
+                columns[start..].iter_mut().zip(terms).for_each(|(sum, term)| add(sum, term));
+            }
+        }
+        Self { columns, ..*self }
+    }
+
     /// The bits of some syndromes, as a column.
     pub fn pack(&self, syndromes: impl Iterator<Item = u8>) -> Vec<Block> {
         let mut column = vec![[0; 32]; self.height];

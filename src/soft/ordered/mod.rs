@@ -9,6 +9,10 @@ mod checks;
 mod elimination;
 mod matching;
 mod search;
+#[cfg(feature = "convolutional")]
+mod symbols;
 
-pub(super) use checks::Checks;
+pub use checks::Checks;
 pub(super) use search::{OrderedScratch, OrderedStatistics};
+#[cfg(feature = "convolutional")]
+pub use symbols::{Probabilities, Symbol, SymbolScratch, SymbolSearch};

@@ -13,7 +13,7 @@ use crate::soft::pool::Pool;
 const FIRST_WINDOW: u32 = 9;
 const WIDEST_WINDOW: u32 = 30;
 /// For a pair that passes on its key, and is worked out in full.
-const COST_OF_HIT: u64 = 1800;
+pub const COST_OF_HIT: u64 = 1800;
 /// No longer list is tried once the errors are outside the last with less than this chance.
 const UNLIKELY: f64 = 1e-4;
 
@@ -45,6 +45,18 @@ pub struct OrderedStatistics<'a> {
 fn cost_of_round(window: u32) -> u64 {
     let time = 10_000 + ((if box_bits(window) > 17 { 12 } else { 5 }) << (window - 1));
     time.max(16 * (8 << box_bits(window)) * u64::from(box_bits(window) > 17))
+}
+
+/// The window after the `last` that the budget allows, and its cost. A last one may be smaller than its turn.
+pub fn next_round(checks: &Checks, last: u32, budget: u64) -> Option<(u32, u64)> {
+    let wanted = match last {
+        0 => FIRST_WINDOW,
+        1..16 => last + 3,
+        _ => last + 2,
+    };
+    // A few rows are left to tell a good pair from any other.
+    let widest = wanted.min(WIDEST_WINDOW).min(checks.rows as u32 * 3 / 4);
+    (last + 1..=widest).rev().map(|window| (window, cost_of_round(window))).find(|round| round.1 <= budget)
 }
 
 impl<'a> OrderedStatistics<'a> {
@@ -89,24 +101,10 @@ impl<'a> OrderedStatistics<'a> {
         )
     }
 
-    /// The next round that the budget allows, and its cost. A last one may be smaller than its turn.
-    fn next_round(&self, budget: u64) -> Option<(u32, u64)> {
-        let wanted = match self.window {
-            0 => FIRST_WINDOW,
-            window @ ..16 => window + 3,
-            window => window + 2,
-        };
-        // A few rows are left to tell a good pair from any other.
-        let widest = wanted.min(WIDEST_WINDOW).min(self.checks.rows as u32 * 3 / 4);
-        (self.window + 1..=widest)
-            .rev()
-            .map(|window| (window, cost_of_round(window)))
-            .find(|round| round.1 <= budget && !self.is_exhausted)
-    }
-
     /// Returns what it cost, or `None` if there is no round left that the budget allows.
     pub fn run_round(&mut self, budget: u64, pool: &mut Pool<'_>) -> Option<u64> {
-        let (window, mut cost) = self.next_round(budget)?;
+        let (window, mut cost) =
+            next_round(self.checks, self.window, budget).filter(|_| !self.is_exhausted)?;
         let beliefs = pool.beliefs;
         let checks = self.checks;
         let OrderedScratch { order, elimination, rows, keys, matcher } = &mut *self.scratch;

@@ -1,4 +1,4 @@
-/* The Reed-Solomon calls of Phil Karn's libfec, done by farsight. MIT or Apache-2.0.
+/* The Reed-Solomon and viterbi27 calls of Phil Karn's libfec, done by farsight. MIT or Apache-2.0.
  *
  * A code over symbols of `bits` bits has words of n = 2^bits - 1 - pad symbols: data, and then
  * `parity_len` of parity. Any number of threads may use one handle at once.
@@ -56,6 +56,28 @@ int decode_rs_ccsds(unsigned char *word, int *positions, int erasures, int pad);
 
 /* A symbol in the dual basis, and back. They must not be written to. */
 extern unsigned char Taltab[256], Tal1tab[256];
+
+/* The convolutional code of constraint length 7 and rate 1/2. Only one thread may use a decoder at a time.
+ *
+ * A polynomial has the newest bit lowest, and is negative if its output is inverted. The default is V27POLYA and
+ * then V27POLYB; CCSDS sends V27POLYB and then -V27POLYA. They hold for the whole program. Others work, but slowly.
+ */
+#define V27POLYA 0x6d
+#define V27POLYB 0x4f
+void set_viterbi27_polynomial(int polynomials[2]);
+
+/* Make a decoder for blocks of up to so many bits, or return NULL; and free one, which may be NULL. */
+void *create_viterbi27(int bits);
+void delete_viterbi27(void *decoder);
+
+/* These return 0, or -1 for a NULL or a count that is out of range. A state is the last six bits, the newest lowest.
+ *
+ * Start a block. Then give two symbols for each step, in any number of calls: 0 is a sure 0, 255 a sure 1, and 128
+ * says nothing. Then write the first `bits` bits to `data`, given the state that six more steps lead to.
+ */
+int init_viterbi27(void *decoder, int state);
+int update_viterbi27_blk(void *decoder, const unsigned char *symbols, int steps);
+int chainback_viterbi27(void *decoder, unsigned char *data, unsigned int bits, unsigned int state);
 
 #ifdef __cplusplus
 }

@@ -7,6 +7,7 @@ mod karn;
 mod libcorrect;
 mod shape;
 mod shared;
+mod viterbi27;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 

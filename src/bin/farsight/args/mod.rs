@@ -36,13 +36,15 @@ pub enum Command {
     #[command(after_help = "Examples:
   farsight encode --code ccsds data -o words
   farsight encode --code ccsds --interleave 5 --sync 1acffc1d --randomizer ccsds data -o capture
+  farsight encode --code ccsds --sync 1acffc1d --randomizer ccsds --convolutional ccsds data -o link
   echo c0 ff ee | farsight encode --code 255,251 --hex")]
     Encode(Encode),
     /// Correct words, and write their data
     #[command(after_help = "Examples:
   farsight decode --code ccsds words -o decoded
   farsight decode --code ccsds --radius 17 --report report.jsonl words -o decoded
-  farsight decode --capture cadu capture -o decoded")]
+  farsight decode --capture cadu capture -o decoded
+  farsight decode --capture cadu --convolutional auto link -o decoded")]
     Decode(Decode),
     /// Find the code of some frames, and print the flags that decode them
     #[command(after_help = "Examples:
@@ -91,7 +93,8 @@ pub enum Command {
     /// Encode random data, damage it, decode it and compare
     #[command(after_help = "Examples:
   farsight simulate --code dvb --errors 8
-  farsight simulate --code 64,48 --ebn0 4:6:1 --words 200 --plot rates.svg")]
+  farsight simulate --code 64,48 --ebn0 4:6:1 --words 200 --plot rates.svg
+  farsight simulate --convolutional ccsds --interleave 5 --ebn0 1.8:2.2:0.2 --words 500")]
     Simulate(Simulate),
     /// Print this CPU's kernels, best first
     #[command(after_help = "Example:

@@ -7,13 +7,20 @@ use clap::{Args, ValueEnum, value_parser};
 use farsight::capture::{Marker, Randomizer};
 use farsight::fields::Field;
 use farsight::wide::AnyCode;
-use farsight::{Code, CodecBuilder, DEFAULT_BUDGET, Kernel, Method, Order, Solver};
+use farsight::{Code, CodecBuilder, DEFAULT_BUDGET, Kernel, Method, Order, Solver, convolutional};
 
 use super::common::{CODE_HELP, Streams};
-use crate::values::{Sweep, any_code, byte_code, hex_number, set_if_given};
+use crate::values::{Link, Sweep, any_code, byte_code, hex_number, set_if_given};
 
 /// A frame is held whole, so its size is limited to keep memory bounded.
 const MAX_INTERLEAVE: u64 = 1 << 16;
+
+const CONVOLUTIONAL_HELP: &str =
+    "The convolutional code around the markers and frames; for decode, auto finds it
+
+It is ccsds, or the outputs 171 and 133 in the order that they are sent, with ~ before one that is inverted.
+A rate of 2/3, 3/4, 5/6 or 7/8 may follow, and nrz-m.
+Examples: ccsds   '~133,171'   171,133,3/4,nrz-m";
 
 #[derive(Args)]
 pub struct Frames {
@@ -29,9 +36,25 @@ pub struct Frames {
     /// The sequence that is added to each frame: ccsds, ccsds-17 or none
     #[arg(long, alias = "randomiser", value_name = "NAME")]
     pub randomizer: Option<Randomizer>,
+    /// The earliest bit of each byte is its lowest, in the file, the marker and the symbols
+    #[arg(long)]
+    pub lsb_first: bool,
     /// Input and output are hex text, with a frame or a shortened word on each line
     #[arg(long)]
     pub hex: bool,
+}
+
+impl Frames {
+    /// Adds the randomiser's sequence to frames without markers, in the order of time.
+    pub fn randomize(&self, frames: &mut [u8], frame_len: usize) {
+        let Some(randomizer) = self.randomizer else { return };
+        let reverse = |bytes: &mut [u8]| {
+            bytes.iter_mut().filter(|_| self.lsb_first).for_each(|byte| *byte = byte.reverse_bits())
+        };
+        reverse(frames);
+        randomizer.apply(frames, frame_len);
+        reverse(frames);
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -70,6 +93,9 @@ pub struct Encode {
     pub code: AnyCode,
     #[command(flatten)]
     pub frames: Frames,
+    /// Then put everything through this convolutional code, and end with its tail
+    #[arg(long, value_name = "SPEC", long_help = CONVOLUTIONAL_HELP, conflicts_with = "hex")]
+    pub convolutional: Option<convolutional::Code>,
     #[command(flatten)]
     pub streams: Streams,
 }
@@ -80,13 +106,16 @@ pub struct Decode {
     #[arg(long, value_name = "SPEC", long_help = CODE_HELP, required_unless_present = "capture", value_parser = any_code)]
     pub code: Option<AnyCode>,
     /// The input is a capture of this kind, and may start anywhere
-    #[arg(long, value_name = "KIND", group = "framing", ignore_case = true)]
+    #[arg(long, value_name = "KIND", group = "framing", ignore_case = true, conflicts_with = "lsb_first")]
     pub capture: Option<Capture>,
     #[command(flatten)]
     pub frames: Frames,
     /// Find a marker with up to so many wrong bits [default: one less than it has bytes]
     #[arg(long, value_name = "BITS", requires = "framing")]
     pub sync_errors: Option<u32>,
+    /// The markers and frames went through this convolutional code; auto finds it
+    #[arg(long, value_name = "auto|SPEC", long_help = CONVOLUTIONAL_HELP, requires = "framing")]
+    pub convolutional: Option<Link>,
     #[command(flatten)]
     pub streams: Streams,
     /// Bytes of the input that are not to be trusted: a ddrescue mapfile, or one offset or A-B to a line
@@ -94,7 +123,8 @@ pub struct Decode {
     pub erasures: Option<PathBuf>,
     #[command(flatten)]
     pub reach: Reach,
-    /// Decode the failed words of an interleaved frame with the help of its other words
+    /// Decode the failed words of an interleaved frame with the help of its other words; with --convolutional,
+    /// decode a frame that fails as one code
     #[arg(long)]
     pub joint: bool,
     /// The input is a number for each bit, top bit first, at any scale; positive means 0
@@ -103,6 +133,9 @@ pub struct Decode {
     /// With --soft, positive means 1
     #[arg(long, requires = "soft")]
     pub invert: bool,
+    /// With --soft, the samples come from an FM discriminator, whose largest are clicks
+    #[arg(long, requires = "soft")]
+    pub discriminator: bool,
     /// With --soft, accept a word only if it is right with this probability
     /// [default: 0.999, or 0.01 if hard decoding accepts it]
     #[arg(long, value_name = "P", requires = "soft")]
@@ -121,10 +154,10 @@ pub struct Decode {
 impl Decode {
     /// The options that hold whatever the code is.
     pub fn codec_options(&self, kernel: Kernel) -> impl Fn(CodecBuilder) -> CodecBuilder + use<> {
-        let Self { reach, joint, threshold, .. } = *self;
+        let Self { reach, joint, discriminator, threshold, .. } = *self;
         let order = self.frames.order;
         move |options| {
-            let options = options.order(order).joint(joint).kernel(kernel);
+            let options = options.order(order).joint(joint).discriminator(discriminator).kernel(kernel);
             let options = set_if_given(options, reach.radius, CodecBuilder::radius);
             let options = set_if_given(options, reach.budget, CodecBuilder::budget);
             set_if_given(options, threshold, CodecBuilder::threshold)
@@ -203,6 +236,12 @@ pub struct Simulate {
     /// In place of --errors, send the words by BPSK at these Eb/N0 in dB, and compare hard, list and soft decoding
     #[arg(long, value_name = "FROM[:TO[:STEP]]", conflicts_with = "errors", allow_hyphen_values = true)]
     pub ebn0: Option<Sweep>,
+    /// With --ebn0, send CADUs through this convolutional code, and compare ordinary and joint decoding of the frames
+    #[arg(long, value_name = "SPEC", long_help = CONVOLUTIONAL_HELP, requires = "ebn0", conflicts_with = "radius")]
+    pub convolutional: Option<convolutional::Code>,
+    /// With --convolutional, the words in a frame [default: 1]
+    #[arg(long, value_name = "I", requires = "convolutional")]
+    pub interleave: Option<usize>,
     /// With --ebn0, print CSV in place of a table
     #[arg(long, requires = "ebn0", conflicts_with = "json")]
     pub csv: bool,

@@ -7,20 +7,24 @@ use farsight::{Code, Codec};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, RngExt, SeedableRng};
 
+pub fn rate_of(code: &Code) -> f64 {
+    code.data_len() as f64 / code.word_len() as f64
+}
+
 /// Eb/N0, in decibels.
 #[derive(Clone, Copy)]
 pub struct Decibels(pub f64);
 
 impl Decibels {
-    /// Of the noise on a signal of ±1.
-    fn deviation(self, code: &Code) -> f64 {
-        (code.word_len() as f64 / (2.0 * code.data_len() as f64 * 10f64.powf(self.0 / 10.0))).sqrt()
+    /// Of the noise on a signal of ±1, of which each bit carries this share of a bit of data.
+    pub fn deviation(self, rate: f64) -> f64 {
+        (2.0 * rate * 10f64.powf(self.0 / 10.0)).sqrt().recip()
     }
 
     /// About the least word error rate that any binary code of this length and rate can have: the normal
     /// approximation of Polyanskiy, Poor and Verdú.
     pub fn least_error_rate(self, code: &Code) -> f64 {
-        let deviation = self.deviation(code);
+        let deviation = self.deviation(rate_of(code));
         let step = 0.01;
         let mut capacity = 0.0;
         let mut square = 0.0;
@@ -38,6 +42,17 @@ impl Decibels {
     }
 }
 
+/// By the method of Box and Muller, two at a time.
+pub fn add_noise(samples: &mut [f32], deviation: f32, rng: &mut impl Rng) {
+    for pair in samples.chunks_mut(2) {
+        let size = deviation * (-2.0 * (1.0 - rng.random::<f32>()).ln()).sqrt();
+        let (sine, cosine) = (TAU as f32 * rng.random::<f32>()).sin_cos();
+        for (sample, part) in pair.iter_mut().zip([sine, cosine]) {
+            *sample += size * part;
+        }
+    }
+}
+
 /// Random codewords, and what arrives of them.
 pub struct Transmission {
     pub sent: Vec<u8>,
@@ -50,7 +65,7 @@ impl Transmission {
         let code = codec.code();
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
         let bits = code.field().bits() as usize;
-        let deviation = level.deviation(code) as f32;
+        let deviation = level.deviation(rate_of(code)) as f32;
         let mut sent = vec![0; words * code.word_len()];
         rng.fill_bytes(&mut sent);
         for symbol in sent.iter_mut() {
@@ -61,14 +76,7 @@ impl Transmission {
             .iter()
             .flat_map(|symbol| (0..bits).rev().map(move |bit| 1.0 - 2.0 * f32::from(symbol >> bit & 1)));
         let mut samples = Vec::from_iter(signals);
-        // By the method of Box and Muller, two at a time.
-        for pair in samples.chunks_mut(2) {
-            let size = deviation * (-2.0 * (1.0 - rng.random::<f32>()).ln()).sqrt();
-            let (sine, cosine) = (TAU as f32 * rng.random::<f32>()).sin_cos();
-            for (sample, part) in pair.iter_mut().zip([sine, cosine]) {
-                *sample += size * part;
-            }
-        }
+        add_noise(&mut samples, deviation, &mut rng);
         let decide =
             |samples: &[f32]| samples.iter().fold(0, |symbol, &sample| symbol << 1 | u8::from(sample < 0.0));
         Ok(Self { decisions: samples.chunks(bits).map(decide).collect(), sent, samples })

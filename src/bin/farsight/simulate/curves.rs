@@ -7,6 +7,7 @@ use farsight::{Code, Codec, DEFAULT_SOFT_BUDGET, Kernel, ListDecoder};
 use serde::Serialize;
 
 use super::channel::{Decibels, Transmission};
+use super::count::{Count, ENOUGH_LOSSES};
 use super::plot::{Curve, draw};
 use crate::args::Simulate;
 use crate::files::{Backup, Files};
@@ -17,31 +18,7 @@ use crate::values::Sweep;
 use crate::values::byte_code;
 
 const MOST_WORDS: u64 = 10_000;
-/// A decoder is done with a point after so many losses, which fix its rate to about a fifth.
-const ENOUGH_LOSSES: u64 = 100;
 const BATCH_WORDS: u64 = 128;
-
-#[derive(Clone, Copy, Default, Serialize)]
-struct Count {
-    words: u64,
-    /// Those that failed, and those that were wrong.
-    lost: u64,
-    wrong: u64,
-}
-
-impl Count {
-    fn rate(self) -> f64 {
-        self.lost as f64 / self.words as f64
-    }
-
-    fn show(self) -> String {
-        if self.lost == 0 {
-            format!("<{:.1e}", 1.0 / self.words as f64)
-        } else {
-            format!("{:.1e}", self.rate())
-        }
-    }
-}
 
 #[derive(Serialize)]
 struct Point {
@@ -164,8 +141,13 @@ pub fn run(args: &Simulate, sweep: &Sweep, kernel: Kernel) -> Result<Status> {
             curve("soft".to_string(), |point| point.soft),
         ];
         picture.write_all(
-            draw(&title, &curves, |level| Decibels(level).least_error_rate(code), 1.0 / most as f64)?
-                .as_bytes(),
+            draw(
+                [&title, "word error rate"],
+                &curves,
+                Some(&|level| Decibels(level).least_error_rate(code)),
+                1.0 / most as f64,
+            )?
+            .as_bytes(),
         )?;
         picture.finish(Backup::Discard)?;
     }

@@ -1,0 +1,81 @@
+//! Convolutional links, and input that is not what it was taken for.
+
+use super::{Folder, json_lines};
+use crate::convolutional::noisy;
+use crate::{random_bytes, seeded};
+
+fn bits_of(bytes: &[u8]) -> Vec<bool> {
+    bytes.iter().flat_map(|byte| (0..8).map(move |place| byte << place >= 0x80)).collect()
+}
+
+#[test]
+fn a_link_is_encoded_found_and_named() {
+    let data = Vec::from_iter(random_bytes(280, 6 * 1115).iter().map(|byte| byte >> 1));
+    let folder = Folder::with(&[("data", &data)]);
+    let link = "--convolutional 171,133,5/6,nrz-m";
+    let sent = folder.expect(
+        &format!("encode --code ccsds --interleave 5 --sync 1acffc1d --randomizer ccsds {link} data"),
+        0,
+        "",
+    );
+    let samples = noisy(&bits_of(&sent), 0.4, &mut seeded(280));
+    folder.write("bits", &sent);
+    folder.write("i8", &Vec::from_iter(samples.iter().map(|sample| (25.0 * sample) as i8 as u8)));
+    folder.write("f32", &Vec::from_iter(samples.iter().flat_map(|sample| sample.to_le_bytes())));
+    folder.write("unpacked", &Vec::from_iter(bits_of(&sent).into_iter().map(u8::from)));
+    for input in ["bits", "--soft i8 i8", "--soft f32 --invert --joint f32"] {
+        let line = format!("decode --capture cadu --convolutional auto {input}");
+        assert!(folder.expect(&line, 0, "the link has --convolutional '171,133,5/6,nrz-m'") == data);
+    }
+    folder.expect("decode --capture cadu --soft i8 i8", 1, "give --convolutional auto");
+    folder.expect("decode --code ccsds --convolutional auto bits", 2, "--sync");
+    folder.expect("encode --code kp4 --convolutional ccsds data", 2, "up to 8 bits");
+    for (input, advice) in [("i8", "--soft i8"), ("f32", "--soft f32"), ("unpacked", "one bit to a byte")] {
+        folder.expect(&format!("identify {input}"), 1, advice);
+    }
+    assert!(!folder.run("identify bits").stderr.contains("looks like"));
+}
+
+#[test]
+fn the_lowest_bit_first_round_trips_with_a_marker_and_without() {
+    let data = random_bytes(281, 4 * 223);
+    let folder = Folder::with(&[("data", &data)]);
+    for framing in ["", "--sync 1acffc1d", "--sync 1acffc1d --convolutional ccsds"] {
+        let flags = format!("--code 255,223 --randomizer ccsds-17 --lsb-first {framing}");
+        let sent = folder.expect(&format!("encode {flags} data"), 0, "");
+        let in_time = bits_of(&Vec::from_iter(sent.iter().map(|byte| byte.reverse_bits())));
+        folder.write("bits", &sent);
+        folder.write("samples", &Vec::from_iter(in_time.iter().map(|&bit| if bit { 0xe0 } else { 0x20 })));
+        assert!(folder.expect(&format!("decode {flags} bits"), 0, "") == data);
+        assert!(folder.expect(&format!("decode {flags} --soft i8 --discriminator samples"), 0, "") == data);
+    }
+}
+
+#[test]
+fn words_that_are_read_too_long_are_not_trusted() {
+    let folder = Folder::with(&[("data", &random_bytes(282, 5 * 68))]);
+    let words = folder.expect("encode --code 100,68 data", 0, "");
+    folder.write("spaced", &Vec::from_iter(words.chunks(100).flat_map(|word| [word, b"gap"].concat())));
+    folder.expect("decode --code 103,71 spaced", 1, "probably shorter than n");
+}
+
+#[test]
+fn the_polarity_is_not_doubted_once_a_word_has_decoded() {
+    let folder = Folder::with(&[("data", &random_bytes(283, 68))]);
+    let word = bits_of(&folder.expect("encode --code 100,68 data", 0, ""));
+    let samples = word.iter().map(|&bit| if bit { 0xe0 } else { 0x20 }).chain(random_bytes(284, 3 * 800));
+    folder.write("samples", &Vec::from_iter(samples));
+    let ran = folder.run("decode --code 100,68 --soft i8 samples");
+    assert!(ran.status == 1 && !ran.stderr.contains("polarity"), "{}", ran.stderr);
+}
+
+#[test]
+fn simulate_compares_both_ways_on_a_link() {
+    let line = "simulate --convolutional ccsds --interleave 2 --ebn0 1.9 --words 100 --json";
+    let point = json_lines(&Folder::with(&[]).expect(line, 0, "")).remove(0);
+    assert!(point["joint"]["words"] == 50 && point["joint"]["wrong"] == 0);
+    assert!(
+        point["ordinary"]["lost"].as_u64() > Some(12) && point["joint"]["lost"].as_u64() < Some(4),
+        "{point}"
+    );
+}
