@@ -31,6 +31,8 @@ pub struct Score {
     pub decoded_bytes: usize,
     /// Bytes that equal the one before them in their word.
     pub repeats: usize,
+    /// The same in words that came as one byte over and over. A dropout does, so they count only if nothing else decodes.
+    pub constant_repeats: usize,
     pub versions: Versions,
     /// Whether a blank frame may have had data: after its supposed end, or in the bytes that were corrected.
     pub may_hide_data: bool,
@@ -45,7 +47,7 @@ impl Score {
 
     /// The bits by which the repeats are likelier at their own rate than at that of random bytes, as Poisson counts.
     fn evidence_of_repeats(&self) -> f64 {
-        let seen = self.repeats as f64;
+        let seen = (self.repeats + if self.evidence == 0.0 { self.constant_repeats } else { 0 }) as f64;
         let expected = self.decoded_bytes as f64 / 256.0;
         if seen <= expected {
             return 0.0;

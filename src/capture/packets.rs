@@ -76,37 +76,56 @@ impl Dispersal {
         (distance % period as i64 == 0).then(|| (distance / period as i64).rem_euclid(GROUP as i64) as usize)
     }
 
-    /// Takes in a packet that decoded, and returns whether it is known what was added to it. After a slip,
-    /// and at the start, that takes a look at the next packets: at two groups, if some of them do not decode.
+    /// Takes in a packet that decoded, and returns whether it is known what was added to it.
     pub fn settle(&mut self, format: &Format, bits: &Bits, position: u64, sync: u8) -> Result<bool, Wait> {
         if sync == GROUP_SYNC {
             *self = Self::From(position);
         }
-        if sync == GROUP_SYNC
-            || *self == Self::Absent
-            || self.place(position, format.period()).is_some_and(|place| place > 0)
-        {
-            return Ok(true);
+        match self.place(position, format.period()) {
+            _ if sync == GROUP_SYNC || *self == Self::Absent => Ok(true),
+            // If the next group is not on time, whole packets are missing somewhere in this one.
+            Some(place @ 1..) => {
+                let next_group = position + (GROUP - place as u64) * format.period();
+                let is_on_time = bits.read(next_group, 8) == Some(GROUP_SYNC.into());
+                Ok(is_on_time || sync_at(format, bits, next_group, usize::MAX)? != Some(SYNC))
+            }
+            _ => self.look_ahead(format, bits, position),
         }
+    }
+
+    /// The same after a slip, and at the start. It looks at two groups, if some of their packets do not decode.
+    fn look_ahead(&mut self, format: &Format, bits: &Bits, position: u64) -> Result<bool, Wait> {
+        let period = format.period();
+        let has_sync = |position: u64, sync: u8| bits.read(position, 8) == Some(sync.into());
         let mut plain_places = 1u8;
         for packet in 1..2 * GROUP {
-            let start = position + packet * format.period();
-            match sync_at(format, bits, start, usize::MAX)? {
-                Some(GROUP_SYNC) => {
-                    *self = Self::From(start);
-                    return Ok(packet != GROUP);
-                }
-                Some(_) => plain_places |= 1 << (packet % GROUP),
-                None => {}
+            let start = position + packet * period;
+            let sync = sync_at(format, bits, start, usize::MAX)?;
+            let mut starts_group = sync == Some(GROUP_SYNC);
+            if sync.is_none() && has_sync(start, GROUP_SYNC) && has_sync(start - period, SYNC) {
+                // This only waits for the next packet. Noise has all three sync bytes once in 2^24 tries.
+                sync_at(format, bits, start + period, 0)?;
+                starts_group = has_sync(start + period, SYNC);
             }
+            if starts_group {
+                *self = Self::From(start);
+                return Ok(packet != GROUP);
+            }
+            plain_places |= u8::from(sync.is_some()) << (packet % GROUP);
             if plain_places == u8::MAX {
-                break;
+                *self = Self::Absent;
+                return Ok(true);
             }
         }
-        if plain_places == u8::MAX || *self == Self::Unknown {
-            *self = Self::Absent;
+        // A group that starts out of step shows a dispersal, but not where this packet lies in it.
+        for start in
+            (position..position + 2 * GROUP * period).step_by(8).filter(|&start| has_sync(start, GROUP_SYNC))
+        {
+            if sync_at(format, bits, start, usize::MAX)? == Some(GROUP_SYNC) {
+                return Ok(false);
+            }
         }
-        Ok(*self == Self::Absent)
+        Ok(*self == Self::Unknown)
     }
 
     /// Whether a sync byte stands at a position, or that of a group where there are groups.

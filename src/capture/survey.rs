@@ -284,17 +284,19 @@ impl Survey {
             }
             has_decoded = true;
             // A slip or a flip near the start spoils the version, and shows as corrections there.
-            if first == 0 && word[0] == received.bytes[0] {
+            let own = column(sequence);
+            let is_constant = (1..word.len()).all(|index| word[index] ^ own[index] == word[0] ^ own[0]);
+            if first == 0 && word[0] == received.bytes[0] && !is_constant {
                 score.versions.add(word[0]);
             }
-            let own = column(sequence);
             if self.randomizers.iter().any(|(_, other)| is_fill(&word, &own, &column(other))) {
                 blanked_bytes += word.iter().zip(&as_received).filter(|(new, old)| new != old).count();
             } else {
                 score.evidence -= libm::log2(chance);
             }
             score.decoded_bytes += word.len();
-            score.repeats += word.windows(2).filter(|pair| pair[0] == pair[1]).count();
+            *(if is_constant { &mut score.constant_repeats } else { &mut score.repeats }) +=
+                word.windows(2).filter(|pair| pair[0] == pair[1]).count();
         }
         // So many may be the data and the parity of a word in some other shape.
         score.may_hide_data |= self.codecs.iter().any(|codec| blanked_bytes > codec.code().parity_len());

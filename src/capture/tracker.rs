@@ -198,10 +198,13 @@ impl Tracker {
         }
         let agrees = |other: Sighting| other.is_inverted == last.is_inverted;
         let is_only_damaged = 4 * seen.errors <= marker.bits();
-        let shows_polarity = !marker.is_short() || agrees(seen) || !last.is_decoded && seen.errors == 0;
-        if is_only_damaged && shows_polarity {
+        let next = self.marker_at(bits, last.end + self.format.period());
+        // A long burst can leave a marker nearer to its inverse.
+        let is_backed = seen.errors <= self.format.marker_errors() || next.is_some_and(|next| !agrees(next));
+        let shows_change = if marker.is_short() { !last.is_decoded && seen.errors == 0 } else { is_backed };
+        if is_only_damaged && (agrees(seen) || shows_change) {
             Some(seen)
-        } else if self.marker_at(bits, last.end + self.format.period()).is_some_and(agrees) {
+        } else if next.is_some_and(agrees) {
             Some(seen.in_polarity(last.is_inverted, marker))
         } else {
             self.marker_at(bits, last.end)

@@ -19,7 +19,9 @@ fn is_separator(character: char) -> bool {
 /// A header names its columns. A line that could be a mistyped point, or one in bare hex, is not skipped as one.
 fn is_header(words: &[&str]) -> bool {
     let is_name = |word: &&str| {
-        word.starts_with(char::is_alphabetic) && !word.chars().all(|digit| digit.is_ascii_hexdigit())
+        word.starts_with(char::is_alphabetic)
+            && !word.contains('=')
+            && !word.chars().all(|digit| digit.is_ascii_hexdigit())
     };
     if words.len() == 2 { words.iter().all(is_name) } else { words.first().is_some_and(is_name) }
 }

@@ -171,6 +171,7 @@ fn points_are_read_however_they_are_written() {
         ("1 y\n2 3", "line 1: `y` is no whole number"),
         ("l 17\n2 3", "line 1: `l` is no whole number"),
         ("a1 ff\n2 3", "line 1: `a1` is no whole number"),
+        ("x=1 y=17", "line 1: `x=1`"),
         ("1 -2", "line 1: `-2`"),
         ("1 1.2E+30", "line 1: `1.2E+30`"),
         ("1 2 3", "line 1: a point is two numbers, x and y, but `1 2 3` has 3"),

@@ -227,7 +227,7 @@ pub fn run(code: Option<Code>, args: Decode, kernel: Kernel) -> Result<Status> {
     {
         say!("if the link has a convolutional code, give --convolutional auto");
     }
-    if 2 * summary.lost >= summary.frames() && len > 0 {
+    if 2 * summary.lost >= summary.frames() && len > 0 && args.convolutional.is_none() {
         head.suggest_unless(|found| match (found.framing, deframer.format()) {
             (Framing::Bare, _) | (_, None) => false,
             (_, Some(format)) => {

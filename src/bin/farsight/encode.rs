@@ -69,7 +69,7 @@ pub fn run(
     let mut files = Files::default();
     let mut input = files.open(&streams.input, BadSectors::Fail)?;
     let mut sink = Sink::new(files.create(&streams.output)?, frames.hex);
-    input.for_each_chunk(
+    let len = input.for_each_chunk(
         Chunking::of(&codec, codec.frame_data_len(), frames.hex),
         &mut Erasures::default(),
         |chunk| {
@@ -89,7 +89,7 @@ pub fn run(
         },
     )?;
     drop(input);
-    if let Some(rest) = channel.map(Channel::finish) {
+    if let Some(rest) = channel.filter(|_| len > 0).map(Channel::finish) {
         sink.write_frames(&rest, rest.len())?;
     }
     sink.finish(Backup::Discard)?;

@@ -49,7 +49,8 @@ pub fn identify(input: &[u8]) -> Option<Identity> {
         let offset = unblank(input.len() / SAMPLES * index).saturating_sub(SAMPLE_BYTES / 32);
         let sample = Sample { bytes: &input[offset..input.len().min(offset + SAMPLE_BYTES)], offset };
         // All of a short input is in the first sample already.
-        Some(sample).filter(|_| index == 0 || input.len() > SAMPLE_BYTES / 16)
+        let is_new = index == 0 || input.len() > SAMPLE_BYTES / 16;
+        Some(sample).filter(|_| is_new && sample.bytes.windows(2).any(|pair| pair[0] != pair[1]))
     };
     let bare = || (0..SAMPLES).filter_map(sample).find_map(identify_bare);
     let packets = || {

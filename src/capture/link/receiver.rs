@@ -266,7 +266,9 @@ impl Receiver {
                 .outcomes()
                 .iter()
                 .map(|word| self.format.codec().code().false_accept_probability(word.changed_symbols()));
-            let is_blank = frame.iter().all(|&byte| byte == frame[0]);
+            // Silence decodes to one byte over and over, which most codes accept, with the randomiser or without.
+            let as_sent = |index: usize| self.format.in_order_of_time(frame[index]) ^ self.sequence[index];
+            let is_blank = (0..frame.len()).all(|index| as_sent(index) == as_sent(0));
             (!is_blank).then(|| self.search.evidence(marker.errors) - chances.map(libm::log2).sum::<f64>())
         };
         self.markers(bits, positions).find(|&marker| {

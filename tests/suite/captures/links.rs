@@ -114,6 +114,18 @@ fn lone_bursts_are_found_with_a_marker_of_any_length() {
 }
 
 #[test]
+fn silence_after_a_short_marker_is_no_frame_under_another_alignment() {
+    let mut rng = seeded(268);
+    let format = format("ccsds", 2, "7e", Randomizer::Ccsds);
+    for _ in 0..10 {
+        let (frames, samples) = send(&format, "ccsds", 2, 0.0, &mut rng);
+        let mut deframer =
+            Deframer::new(format.clone()).convolutional(Some(convolutional::Code::CCSDS)).unwrap();
+        assert!(receive(&mut deframer, &samples, 4000) == frames);
+    }
+}
+
+#[test]
 fn joint_decoding_recovers_what_the_ordinary_way_loses() {
     let mut rng = seeded(265);
     for (round, (spec, depth, deviation)) in

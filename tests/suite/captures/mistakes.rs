@@ -20,6 +20,18 @@ fn a_first_frame_is_found_from_the_next_although_its_marker_has_a_burst() {
 }
 
 #[test]
+fn a_burst_that_leaves_a_marker_nearer_to_its_inverse_does_not_invert_the_frame() {
+    let format = format("ccsds", 1, "1acffc1d", Randomizer::Ccsds);
+    let data = random_bytes(278, 5 * 223);
+    for spoilt in [2, 4] {
+        let mut capture = format.encode(&data).unwrap();
+        capture[259 * spoilt..][..4].iter_mut().for_each(|byte| *byte ^= 0xee);
+        let (found, _) = deframe(&mut Deframer::new(format.clone()), &capture, 300);
+        assert_eq!(data_of(&found), data[..if spoilt == 4 { 4 * 223 } else { 5 * 223 }]);
+    }
+}
+
+#[test]
 fn silence_before_the_first_frame_is_no_frame() {
     let format = format("ccsds", 1, "1acffc1d", Randomizer::None);
     let data = random_bytes(272, 3 * 223);
@@ -44,6 +56,20 @@ fn frames_of_an_unknown_shape_that_are_mostly_zeros_are_not_taken_for_blank_ones
     let (found, summary) =
         deframe(&mut Deframer::cadu(Cadu::new()).unwrap(), &Vec::from_iter((0..16).flat_map(frame)), 10_000);
     assert!(data_of(&found).is_empty() && summary.lost >= 15);
+}
+
+#[test]
+fn a_dropout_does_not_speak_against_the_randomiser() {
+    let mut data = random_bytes(279, 10 * 223);
+    data.iter_mut().step_by(223).for_each(|version| *version >>= 1);
+    let mut capture = format("ccsds", 1, "1acffc1d", Randomizer::Ccsds).encode(&data).unwrap();
+    capture[3 * 259 + 4..5 * 259]
+        .iter_mut()
+        .enumerate()
+        .filter(|(at, _)| !(255..259).contains(at))
+        .for_each(|(_, byte)| *byte = 0);
+    let (found, _) = deframe(&mut Deframer::cadu(Cadu::new()).unwrap(), &capture, 10_000);
+    assert!(data_of(&found) == [&data[..3 * 223], &data[5 * 223..]].concat());
 }
 
 #[test]
@@ -110,6 +136,25 @@ fn energy_dispersal_is_undone_from_any_packet_on_and_after_a_slip() {
             data_of(&decoded) == [&packets[first * 188..26 * 188], &packets[27 * 188..]].concat(),
             "{first}"
         );
+    }
+}
+
+#[test]
+fn no_packet_stays_dispersed_without_its_error_indicator() {
+    let packets = packets(40);
+    let sent = Codec::new(Code::dvb()).encode_batch(&disperse(&packets)).unwrap();
+    let mut spoilt = sent.clone();
+    [8, 16].into_iter().for_each(|packet| spoilt[packet * 204 + 20..][..30].fill(0));
+    for (capture, least) in [
+        ([&sent[..9 * 204], &sent[10 * 204..]].concat(), 33),
+        ([&sent[204..6 * 204], &[0], &sent[6 * 204..]].concat(), 34),
+        (spoilt[204..].to_vec(), 37),
+    ] {
+        let [found, in_pieces] = [10_000, 50]
+            .map(|len| deframe(&mut Deframer::transport_stream(|options| options).unwrap(), &capture, len).0);
+        let good = Vec::from_iter(found.iter().filter(|packet| packet.is_decoded));
+        assert!(good.iter().all(|packet| packets.chunks(188).any(|sent| packet.data == sent)));
+        assert!(good.len() == least && found == in_pieces, "{} for {least}", good.len());
     }
 }
 
