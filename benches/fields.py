@@ -3,9 +3,9 @@
     pip install . passagemath-{modules,flint,ntl,pari,symbolics} python-flint
     python benches/fields.py [--kernel avx2]
 
-Each time covers making the decoder and decoding one random word at random points, and every result is checked.
-farsight's also covers testing the prime, and converting Python's integers. It is the best of several words, taken
-before and after the peer's.
+Each time covers making the decoder and decoding one random word at random points, and every result is
+checked. farsight's also covers testing the prime, and converting Python's integers. It is the best of
+several words, taken before and after the peer's.
 """
 
 import argparse
@@ -14,12 +14,11 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import farsight
 import flint
 import passagemath_modules as sage
 from sage.coding.grs_code import GeneralizedReedSolomonCode
 from sage.coding.guruswami_sudan.gs_decoder import GRSGuruswamiSudanDecoder
-
-import farsight
 
 BABY_BEAR = "15*2^27+1"
 PRIMES = {BABY_BEAR: 15 * 2**27 + 1, "2^255-19": 2**255 - 19, "2^64-2^32+1": 2**64 - 2**32 + 1}
@@ -48,7 +47,9 @@ def random_word(prime: int, n: int, k: int, errors: int) -> Word:
 def by_farsight(word: Word, kernel: str | None) -> float:
     points = list(zip(word.xs, word.ys, strict=True))
     start = time.perf_counter()
-    found = farsight.reconstruct(points, field=word.prime, k=len(word.coefficients), radius=word.radius, kernel=kernel)
+    found = farsight.reconstruct(
+        points, field=word.prime, k=len(word.coefficients), radius=word.radius, kernel=kernel
+    )
     seconds = time.perf_counter() - start
     assert [list(polynomial.coefficients) for polynomial in found] == [word.coefficients]
     return seconds

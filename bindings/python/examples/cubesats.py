@@ -2,17 +2,16 @@
 
     python cubesats.py innosat2|gomx3|usp SAMPLES.i8 > FRAMES
 
-There is a signed byte for each bit, positive for 1. A frame is written if its checksum or its odds confirm it.
+There is a signed byte for each bit, positive for 1.
 """
 
 import sys
 from collections.abc import Iterator
 from functools import reduce
 
+import farsight
 import numpy as np
 from numpy.typing import NDArray
-
-import farsight
 
 Samples = NDArray[np.float32]
 # The randomiser's sequence is what a frame of zeros becomes.
@@ -37,12 +36,17 @@ def ends_in_crc32c(data: bytes) -> bool:
     return (crc ^ 0xFFFFFFFF).to_bytes(4) == data[-4:]
 
 
+def has_checksum(data: bytes) -> bool:
+    """Some satellites leave the four bytes of the header out of it."""
+    return ends_in_crc32c(data) or ends_in_crc32c(data[4:])
+
+
 def ax100(samples: Samples, start: int, shorter: int, sequence: bytes) -> Iterator[bytes]:
-    """A word follows `start` bits after the marker. The last eight of those are its length, plus `shorter`."""
+    """A word starts so many bits after the marker. Their last eight are its length plus `shorter`."""
     for rest in after("930b51de", samples, 4):
         length = int.from_bytes(np.packbits(rest[start - 8 : start] < 0).tobytes()) - shorter
         if length > 36 and len(word := rest[start : start + 8 * length]) == 8 * length:
-            codec = farsight.Codec(f"ccsds-conventional,n={length}", confirm_with=ends_in_crc32c, threshold=0)
+            codec = farsight.Codec(f"ccsds-conventional,n={length}", confirm_with=has_checksum, threshold=0)
             report = codec.decode_soft(word * signs(sequence[:length]))
             if report.all_decoded:
                 yield bytes(report.data)

@@ -20,7 +20,7 @@ class Format(MadeFromArguments):
         marker: The hex digits before each frame. `None` means an MPEG transport stream.
         randomizer: "none", "ccsds" or "ccsds-17".
         marker_errors: The most wrong bits with which a search finds a marker.
-        lsb_first: Whether the earliest bit of each byte is its lowest, in the capture, the marker and the symbols.
+        lsb_first: Whether a byte's earliest bit is its lowest, in the capture, the marker and the symbols.
     """
 
     codec: Codec
@@ -131,7 +131,9 @@ class Deframer:
             With a `joint` codec, a frame that fails is then decoded as one code.
     """
 
-    def __init__(self, format: Format, *, keep_parity: bool = False, convolutional: str | None = None) -> None:
+    def __init__(
+        self, format: Format, *, keep_parity: bool = False, convolutional: str | None = None
+    ) -> None:
         if not isinstance(format, Format):
             raise TypeError(f"the format must be a Format, not {type(format).__name__}")
         self.__setstate__({"format": format, "keep_parity": bool(keep_parity), "link": convolutional})
@@ -155,7 +157,9 @@ class Deframer:
         known = spec, _buffers.optional_count("the interleave depth", interleave), randomizer
         chosen = options(radius, joint, budget, threshold, None, discriminator)
         deframer = cls.__new__(cls)
-        deframer.__setstate__({"known": known, "options": chosen, "keep_parity": bool(keep_parity), "link": convolutional})
+        deframer.__setstate__(
+            {"known": known, "options": chosen, "keep_parity": bool(keep_parity), "link": convolutional}
+        )
         return deframer
 
     def __setstate__(self, state: dict[str, Any]) -> None:

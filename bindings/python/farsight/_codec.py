@@ -19,7 +19,12 @@ Erasures = Array | Iterable[int] | Iterable[bool]
 
 
 def options(
-    radius: int | None, joint: bool, budget: int | None, threshold: float | None, kernel: str | None, discriminator: bool
+    radius: int | None,
+    joint: bool,
+    budget: int | None,
+    threshold: float | None,
+    kernel: str | None,
+    discriminator: bool,
 ) -> "Options":
     radius, budget = (
         _buffers.optional_count("the radius", radius),

@@ -25,7 +25,7 @@ class Viterbi(MadeFromArguments):
 
     @lets_go
     def encode_block(self, data: Symbols, *, tail: bool = True) -> NDArray[np.bool_]:
-        """Returns the channel's bits. The `tail` is six zeros, which bring the encoder back to its first state."""
+        """Returns the channel's bits. The `tail` is six zeros, which empty the encoder."""
         return _native.convolve(self._arguments["spec"], _buffers.flat_bytes(data), bool(tail))
 
     @lets_go

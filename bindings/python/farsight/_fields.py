@@ -54,7 +54,8 @@ def reconstruct(
 
     Args:
         points: Pairs (x, y), or a mapping from x to y. A point whose y is `None` is erased.
-        field: A prime below 2**256, or 2**m for a binary field with m up to 16. A text such as "2^255-19" will do.
+        field: A prime below 2**256, or 2**m for a binary field with m up to 16.
+            A text such as "2^255-19" will do.
         radius: By default half the distance: (n - k) // 2, where n counts the points that are not erased.
         poly: The polynomial of a binary field, top bit included. The default is the usual one.
         budget: The most that it may cost, in about nanoseconds. The default is 2**32 more than at the default

@@ -89,7 +89,12 @@ class Deframer:
     def __new__(cls, format: Format, keeps_parity: bool, link: str | None) -> Self: ...
     @staticmethod
     def cadu(
-        spec: str | None, interleave: int | None, randomizer: str | None, options: Options, keeps_parity: bool, link: str | None
+        spec: str | None,
+        interleave: int | None,
+        randomizer: str | None,
+        options: Options,
+        keeps_parity: bool,
+        link: str | None,
     ) -> Deframer: ...
     def push(self, piece: _Array) -> _Given: ...
     def push_samples(self, array: _Array) -> _Given: ...

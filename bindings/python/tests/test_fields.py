@@ -2,17 +2,18 @@ import pickle
 import random
 from typing import Any
 
+import farsight
 import numpy as np
 import pytest
-
-import farsight
 
 
 @pytest.mark.parametrize("prime", [929, 2**31 - 1, 2**64 - 2**32 + 1, 2**255 - 19])
 def test_errors_and_erasures_in_a_prime_field(prime: int) -> None:
     rng = random.Random(prime)
     coefficients = tuple(rng.randrange(prime) for _ in range(5))
-    shares = {x: sum(term * x**power for power, term in enumerate(coefficients)) % prime for x in range(1, 31)}
+    shares = {
+        x: sum(term * x**power for power, term in enumerate(coefficients)) % prime for x in range(1, 31)
+    }
     shares |= {x: (shares[x] + x**7) % prime for x in range(1, 16)}
     found = [farsight.Polynomial(coefficients, tuple(range(15)))]
     assert farsight.reconstruct(shares, field=prime, k=5) == []

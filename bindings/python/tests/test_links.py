@@ -3,10 +3,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import farsight
 import numpy as np
 import pytest
-
-import farsight
 
 TOP = Path(__file__).parents[3]
 RECORDINGS = TOP.parent / "shared/vectors/recordings"
@@ -28,7 +27,7 @@ def test_blocks_and_streams(spec: str) -> None:
 
 def test_a_link_is_found_and_decoded_as_one_code() -> None:
     frames = farsight.Format(farsight.Codec("ccsds"), randomizer="ccsds").encode(DATA)
-    samples = noisy(farsight.Viterbi("171,~133,nrz-m").encode_block(frames), 0.83)
+    samples = noisy(farsight.Viterbi("171,~133,nrz-m").encode_block(frames), 0.86)
     decoded = {}
     for joint in False, True:
         deframer = pickle.loads(pickle.dumps(farsight.Deframer.cadu(convolutional="auto", joint=joint)))
@@ -40,7 +39,9 @@ def test_a_link_is_found_and_decoded_as_one_code() -> None:
 
 
 def test_the_lowest_bit_first_behind_a_discriminator() -> None:
-    format = farsight.Format(farsight.Codec("255,223", discriminator=True), "ae5f83c51a0b266e", lsb_first=True)
+    format = farsight.Format(
+        farsight.Codec("255,223", discriminator=True), "ae5f83c51a0b266e", lsb_first=True
+    )
     samples = 1 - 2.0 * np.unpackbits(np.frombuffer(format.encode(DATA[:223]), np.uint8), bitorder="little")
     samples[100::40] *= -3
     deframer = farsight.Deframer(pickle.loads(pickle.dumps(format)))

@@ -27,6 +27,8 @@ const WINDOW: u64 = 3 * STRETCH as u64;
 const SURROUNDINGS: i64 = 512;
 /// The bits of evidence that make an anchor. Over all alignments, noise has one in five million bits.
 const ANCHOR_EVIDENCE: f64 = 30.0;
+/// Outside a frame a false anchor does no harm, and the first marker of a burst often has a few wrong bits.
+const EVIDENCE_OUTSIDE_FRAMES: f64 = 22.0;
 /// The frames before its first anchor that a new alignment may take over, since their markers may be spoilt.
 const LOOK_BACK: u64 = 3;
 /// No more markers in a row are found by their samples alone, so that a wrong alignment cannot last.
@@ -271,7 +273,11 @@ impl Receiver {
             let is_blank = (0..frame.len()).all(|index| as_sent(index) == as_sent(0));
             (!is_blank).then(|| self.search.evidence(marker.errors) - chances.map(libm::log2).sum::<f64>())
         };
+        let is_outside_frames = !self.needs_frames() && self.searched >= self.end_of_frame();
         self.markers(bits, positions).find(|&marker| {
+            if is_outside_frames && self.search.evidence(marker.errors) >= EVIDENCE_OUTSIDE_FRAMES {
+                return true;
+            }
             let has_frame = self.needs_frames() && marker.position + self.format.period() <= bits.end();
             self.is_rare(marker)
                 || has_frame && with_frame(marker).is_some_and(|evidence| evidence >= ANCHOR_EVIDENCE)
@@ -318,7 +324,8 @@ impl Receiver {
         let code = own.layout.code;
         let is_recent =
             |anchor: Anchor| steps.start < anchor.marker.position + LOOK_BACK * self.format.period();
-        let knows_code = self.has_locked || self.anchor.is_some_and(is_recent);
+        let is_sure = |anchor: &Anchor| self.needs_frames() || self.is_rare(anchor.marker);
+        let knows_code = self.has_locked || self.anchor.filter(is_sure).is_some_and(is_recent);
         let is_strong =
             knows_code || self.samples.may_be_punctured(samples.start..samples.end + 2 * SURROUNDINGS);
         let is_too_weak = |other: Code| !is_strong && other.rate() != code.rate() && other.rate() != (1, 2);

@@ -114,6 +114,23 @@ fn lone_bursts_are_found_with_a_marker_of_any_length() {
 }
 
 #[test]
+fn a_lone_burst_is_found_although_its_marker_has_two_wrong_bits() {
+    let mut rng = seeded(269);
+    let format = format("ccsds", 1, "1acffc1d", Randomizer::Ccsds);
+    let data = random_bytes(269, 223);
+    let mut sent = [vec![0; 4], format.encode(&data).unwrap()].concat();
+    sent[4] ^= 0xc0;
+    let burst =
+        noisy(&Encoder::new(convolutional::Code::CCSDS).encode_block(&sent, Tail::Zeros), 0.3, &mut rng);
+    for lead in [3000, 3001] {
+        let samples = [noise(lead, &mut rng), burst.clone()].concat();
+        let mut deframer =
+            Deframer::new(format.clone()).convolutional(Some(convolutional::Code::CCSDS)).unwrap();
+        assert!(receive(&mut deframer, &samples, 4000).concat() == data);
+    }
+}
+
+#[test]
 fn silence_after_a_short_marker_is_no_frame_under_another_alignment() {
     let mut rng = seeded(268);
     let format = format("ccsds", 2, "7e", Randomizer::Ccsds);
