@@ -27,7 +27,7 @@ def test_blocks_and_streams(spec: str) -> None:
 
 def test_a_link_is_found_and_decoded_as_one_code() -> None:
     frames = farsight.Format(farsight.Codec("ccsds"), randomizer="ccsds").encode(DATA)
-    samples = noisy(farsight.Viterbi("171,~133,nrz-m").encode_block(frames), 0.86)
+    samples = noisy(farsight.Viterbi("171,~133,nrz-m").encode_block(frames), 0.845)
     decoded = {}
     for joint in False, True:
         deframer = pickle.loads(pickle.dumps(farsight.Deframer.cadu(convolutional="auto", joint=joint)))
