@@ -15,6 +15,8 @@ pub struct Bits {
     start: u64,
     /// Whether no more will come.
     pub is_complete: bool,
+    /// The other ways in which the samples were searched for markers. Each gives noise as many chances.
+    pub other_alignments: u64,
 }
 
 impl Bits {

@@ -133,7 +133,7 @@ impl Deframer {
     /// # Errors
     /// It has had input, is for a transport stream, or has frames of more than 64 words.
     #[cfg(feature = "convolutional")]
-    pub fn convolutional(self, code: Option<convolutional::Code>) -> Result<Self> {
+    pub fn convolutional(mut self, code: Option<convolutional::Code>) -> Result<Self> {
         let format = self.likely_format();
         Error::check_range(
             "the interleave depth on a convolutional link",
@@ -149,6 +149,7 @@ impl Deframer {
             return Err(Error::Push { problem: "the convolutional code must be set once, before any input" });
         }
         let receiver = Receiver::new(code, format, self.format().is_some());
+        self.bits.other_alignments = receiver.other_alignments();
         Ok(Self { receiver: Some(Box::new(receiver)), ..self })
     }
 

@@ -38,6 +38,7 @@ const HOPELESS: f64 = 32.0;
 pub fn evidence_of_markers(candidate: &Candidate<'_>) -> f64 {
     let distance = candidate.marker.position.abs_diff(candidate.last_end.unwrap_or(0));
     let places = if candidate.format.is_transport_stream { distance / 8 } else { distance };
+    let places = places.saturating_mul(candidate.bits.other_alignments + 1);
     let of_next = candidate.next_marker.map_or(0.0, |next| evidence_of_marker(candidate, next.errors));
     evidence_of_marker(candidate, candidate.marker.errors) + of_next - log2((places + 1) as f64)
 }

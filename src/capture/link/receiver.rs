@@ -101,6 +101,10 @@ impl Receiver {
         }
     }
 
+    pub fn other_alignments(&self) -> u64 {
+        self.alignments.len() as u64 - 1
+    }
+
     fn current(&self) -> usize {
         self.segments.back().map_or(0, |segment| segment.alignment)
     }
