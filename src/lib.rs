@@ -37,11 +37,11 @@ mod unique;
 pub mod wide;
 
 pub use code::{Code, CyclicBuilder, ShardMatrix};
-pub use codec::{Codec, CodecBuilder, Order, Report};
+pub use codec::{Batch, Codec, CodecBuilder, Report, Scratch};
 pub use error::{Error, Result};
 pub use field::Field;
 pub use interpolate::Solver;
-pub use lanes::Outcome;
+pub use lanes::{Order, Outcome};
 pub use list::{Candidate, DEFAULT_BUDGET, ListDecoder, ListDecoderBuilder, Method, Plan};
 #[cfg(feature = "std")]
 pub use parallel::interruptible;

@@ -3,7 +3,7 @@
 
 use farsight::Algorithm;
 use farsight_fuzz::Steered;
-use farsight_fuzz::reference::{Reference, checks};
+use farsight_fuzz::reference::{Reference, checks, layouts};
 use rand::RngExt;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
@@ -11,4 +11,5 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let (kernel, longest) = (rng.kernel(), if rng.random_bool(0.1) { 256 } else { 40 });
     let code = Reference::random(&mut rng, longest);
     checks::batch(&mut rng, &code, Algorithm::default(), &[kernel], 140);
+    layouts::check_bytes(&mut rng, &code, kernel, 80, &mut Default::default());
 });

@@ -3,6 +3,7 @@
 
 use farsight::wide::Code;
 use farsight_fuzz::Steered;
+use farsight_fuzz::reference::layouts::check_wide;
 use farsight_fuzz::reference::wide::{WideReference, check_batch};
 use rand::RngExt;
 
@@ -19,4 +20,5 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let code = WideReference::random(rng, longest, most_parity);
     let kernel = rng.kernel();
     check_batch(rng, &code, kernel, most_words);
+    check_wide(rng, &code, kernel, most_words, &mut Default::default());
 });

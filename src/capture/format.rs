@@ -56,9 +56,14 @@ impl Format {
     /// its second byte is set: the transport error indicator.
     ///
     /// # Errors
-    /// The codec is interleaved, its symbols are not whole bytes, or a word does not have 188 or 196 bytes of data.
+    /// The codec is interleaved or reversed, its symbols are not whole bytes, or a word does not have 188 or 196 bytes of data.
     pub fn transport_stream(codec: Codec) -> Result<Self> {
         Error::check_range("the interleave depth of a transport stream", codec.interleave(), 1..=1)?;
+        if codec.code().is_reversed() {
+            return Err(Error::Push {
+                problem: "a transport stream has its parity last, so its code cannot be reversed",
+            });
+        }
         if codec.code().data_len() != PACKET_LEN + SIDE_DATA_LEN {
             Error::check_length(
                 "the data of a transport stream packet",

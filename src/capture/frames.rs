@@ -165,8 +165,8 @@ impl Frames {
         if self.keeps_parity {
             self.data.extend_from_slice(frame);
         } else {
-            self.data.extend_from_slice(&frame[..format.data_len()]);
-            format.codec().framing.to_data_order(&mut self.data[start..], format.data_len());
+            format.codec().layout.append_data(frame, &mut self.data);
+            self.data.truncate(start + format.data_len());
         }
         start..self.data.len()
     }

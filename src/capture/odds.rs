@@ -94,6 +94,9 @@ impl Odds<'_> {
     /// A shortened word that zeros follow is a longer codeword. Parity is zero only by chance, unless its word is blank.
     pub fn of_shorter_words(&self) -> f64 {
         let Candidate { frame, outcomes, .. } = self.candidate;
+        if self.candidate.format.code().is_reversed() {
+            return f64::NEG_INFINITY;
+        }
         let depth = outcomes.len();
         let zeros = frame.iter().rev().take_while(|&&byte| byte == 0).count() / depth * depth;
         let is_blank = |index: usize| frame[index % depth..].iter().step_by(depth).all(|&byte| byte == 0);

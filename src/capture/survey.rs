@@ -19,7 +19,8 @@ use super::search::Search;
 use super::versions::Versions;
 use crate::code::Code;
 use crate::codec::Codec;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::lanes::Layout;
 use crate::lanes::Outcome;
 
 const DEPTHS: [usize; 6] = [1, 2, 3, 4, 5, 8];
@@ -102,6 +103,11 @@ impl Survey {
         // Refuses at once what no capture could make right.
         let example =
             known.format(known.builder(codes[0].clone()), depths[depths.len() - 1], Randomizer::None)?;
+        if example.codec().layout.short_words > 0 && (known.code.is_none() || known.depth.is_none()) {
+            return Err(Error::Push {
+                problem: "a frame length needs the code and the interleave depth too",
+            });
+        }
         let has_clicks = example.codec().soft_options().has_clicks;
         let with_sequence =
             |randomizer: Randomizer| (randomizer, randomizer.sequence(example.codec().frame_len()));
@@ -123,6 +129,11 @@ impl Survey {
             scores: Scores::default(),
             first_decoded: None,
         })
+    }
+
+    /// A frame lacks so many bytes. That is never guessed.
+    fn short_words(&self) -> usize {
+        self.example.codec().layout.short_words
     }
 
     fn longest_period(&self) -> u64 {
@@ -199,7 +210,7 @@ impl Survey {
             let has_whole_bytes = distance.is_multiple_of(8);
             let has_flipped = is_marker && has_whole_bytes && marker.is_inverted != end.is_inverted;
             let may_end_here = !is_marker || has_whole_bytes && !has_flipped;
-            let len = (distance.saturating_sub(MARKER_BITS) / 8) as usize;
+            let len = (distance.saturating_sub(MARKER_BITS) / 8) as usize + self.short_words();
             for depth in self.depths.clone() {
                 if may_end_here && len.is_multiple_of(depth) {
                     self.try_frame(bits, marker, (depth, len / depth), true);
@@ -218,7 +229,7 @@ impl Survey {
     fn try_full_lengths(&mut self, bits: &Bits, marker: Sighting, limit: u64) {
         let word_len = self.codecs[0].code().word_len();
         for depth in self.depths.clone() {
-            let end = marker.position + MARKER_BITS + 8 * (depth * word_len) as u64;
+            let end = marker.position + MARKER_BITS + 8 * (depth * word_len - self.short_words()) as u64;
             if marker.errors <= LONE_MARKER_ERRORS && end <= limit {
                 self.try_frame(bits, marker, (depth, word_len), false);
             }
@@ -245,7 +256,7 @@ impl Survey {
                 if self.known.randomizer.is_some_and(|known| known != *randomizer) {
                     continue;
                 }
-                let sequence = &sequence[..depth * word_len];
+                let sequence = &sequence[..depth * word_len - self.short_words()];
                 received.bytes.clear();
                 bits.copy_to(&mut received.bytes, start, marker.is_inverted, sequence);
                 if bits.is_soft() {
@@ -266,16 +277,19 @@ impl Survey {
     fn add_words(&self, score: &mut Score, shape: Shape, received: &Received, sequence: &[u8]) -> bool {
         let mut has_decoded = false;
         let mut blanked_bytes = 0;
+        let data_len = shape.word_len - self.codecs[shape.codec].code().parity_len();
+        let layout =
+            Layout { word_len: shape.word_len, data_len, depth: shape.depth, ..self.example.codec().layout };
         for first in 0..shape.depth {
             if first == 2 && !has_decoded {
                 break;
             }
-            let positions = (first..received.bytes.len()).step_by(shape.depth);
+            let positions = layout.offsets(first);
             let column = |bytes: &[u8]| Vec::from_iter(positions.clone().map(|position| bytes[position]));
             let mut word = column(&received.bytes);
             let mut samples = Vec::new();
-            for byte in received.samples.chunks(8).skip(first).step_by(shape.depth) {
-                samples.extend_from_slice(byte);
+            for position in positions.clone().filter(|_| !received.samples.is_empty()) {
+                samples.extend_from_slice(&received.samples[8 * position..][..8]);
             }
             let Some(chance) = decode(&self.codecs[shape.codec], &mut word, &samples) else { continue };
             let as_received = column(&received.bytes);

@@ -27,6 +27,7 @@ pub struct CyclicBuilder {
     pub(super) dual_basis: bool,
     pub(super) pad_after: bool,
     pub(super) punctured: usize,
+    pub(super) reversed: bool,
 }
 
 impl CyclicBuilder {
@@ -42,6 +43,7 @@ impl CyclicBuilder {
             dual_basis: false,
             pad_after: false,
             punctured: 0,
+            reversed: false,
         }
     }
 
@@ -80,5 +82,11 @@ impl CyclicBuilder {
     /// length counts only what is stored. The default is 0.
     pub fn punctured(self, punctured: usize) -> Self {
         Self { punctured, ..self }
+    }
+
+    /// Whether a word is stored lowest coefficient first, as in HQC and JT65. Its parity then comes first, and
+    /// its data is its last k symbols. All that the other options say of order holds for the word read backwards.
+    pub fn reversed(self, reversed: bool) -> Self {
+        Self { reversed, ..self }
     }
 }

@@ -8,7 +8,8 @@ use super::cyclic::CyclicBuilder;
 use crate::error::{Error, Result};
 use crate::field::{ByteTable, Field, Gf};
 
-/// A Reed-Solomon code of `n` symbols, one to a byte: `k` of data, then `n - k` of parity.
+/// A Reed-Solomon code of `n` symbols, one to a byte: `k` of data, then `n - k` of parity, unless it is
+/// [reversed](CyclicBuilder::reversed).
 ///
 /// Take a preset, build a [cyclic](Self::cyclic) code from another tool's parameters, give any
 /// [points and multipliers](Self::generalized), or parse a spec string. `Display` writes the spec.
@@ -31,7 +32,7 @@ use crate::field::{ByteTable, Field, Gf};
 /// | | |
 /// |---|---|
 /// | presets | `ccsds`, `ccsds-conventional`, `ccsds-e8`, `ccsds-e8-conventional`, `dvb`, `atsc`, `g709`; with `n` and `k`, also `qr`, `data-matrix` and each [`ShardMatrix`](crate::ShardMatrix) |
-/// | cyclic codes | `n`, `k`, `m` (8), `poly` (the usual one for `m`), `generator` (2), `first-root` (0), `root-step` (1), `dual-basis`, `pad-after`, `punctured` (0) |
+/// | cyclic codes | `n`, `k`, `m` (8), `poly` (the usual one for `m`), `generator` (2), `first-root` (0), `root-step` (1), `dual-basis`, `pad-after`, `punctured` (0), `reversed` |
 /// | general codes | `k`, `m`, `poly`, `points=HEX`, `multipliers=HEX` (all 1), two hexadecimal digits to a symbol |
 ///
 /// Symbols of more than 8 bits have their own [`wide::Code`](crate::wide::Code).
@@ -132,6 +133,11 @@ impl Code {
         self.field
     }
 
+    /// Whether a word has its parity first: see [`CyclicBuilder::reversed`].
+    pub fn is_reversed(&self) -> bool {
+        self.cyclic.is_some_and(|cyclic| cyclic.reversed)
+    }
+
     /// Half the distance, (n - k) / 2: up to so many errors, a word has only one codeword in range.
     pub fn unique_radius(&self) -> usize {
         self.parity_len() / 2
@@ -162,14 +168,23 @@ impl Code {
         )
     }
 
-    fn identity(&self) -> (Field, [bool; 2], usize, &[u8], &[u8]) {
+    fn identity(&self) -> (Field, [bool; 3], usize, &[u8], &[u8]) {
         (
             self.field,
-            [self.has_dual_basis(), self.pads_after()],
+            [self.has_dual_basis(), self.pads_after(), self.is_reversed()],
             self.data_len,
             &self.points,
             &self.multipliers,
         )
+    }
+
+    /// The code that has the same words, and takes their first symbols for the parity.
+    pub(crate) fn with_parity_first(&self) -> Option<Self> {
+        let cyclic = self.cyclic.filter(|cyclic| !cyclic.pad_after && cyclic.punctured == 0)?;
+        // Read backwards, a word vanishes at the inverses of its roots.
+        let units = self.field.size() - 1;
+        let last_root = (cyclic.first_root + self.parity_len() - 1) % units;
+        cyclic.first_root((units - last_root) % units).reversed(true).build().ok()
     }
 
     pub(crate) fn pads_after(&self) -> bool {
@@ -231,7 +246,13 @@ impl CyclicBuilder {
         let (points, multipliers) =
             if self.pad_after { self.padded_after(gf, &powers) } else { self.padded_before(gf, &powers) };
         let from_working = ByteTable(to_working.inverse(field.bits()).table());
-        let stored = |symbols: Vec<u8>| symbols[..word_len].iter().map(|&x| from_working.at(x)).collect();
+        let stored = |mut symbols: Vec<u8>| {
+            symbols.truncate(word_len);
+            if self.reversed {
+                symbols.reverse();
+            }
+            symbols.into_iter().map(|x| from_working.at(x)).collect()
+        };
         Ok(Code {
             field,
             data_len,
@@ -270,7 +291,7 @@ impl CyclicBuilder {
     }
 }
 
-/// Codes are equal if their field, basis, points, multipliers, data length and place of padding are.
+/// Codes are equal if their field, basis, points, multipliers, data length and places of padding and parity are.
 impl PartialEq for Code {
     fn eq(&self, other: &Self) -> bool {
         self.identity() == other.identity()

@@ -1,8 +1,10 @@
 //! Checks of what users hand in as words, and shortened words brought to full length.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::definition::Code;
+use super::pairs::Lengths;
 use super::samples::Set;
 use crate::error::{Error, Result};
 
@@ -14,8 +16,6 @@ pub struct Padding {
 }
 
 impl Padding {
-    pub const NONE: Self = Self { start: 0, len: 0 };
-
     pub fn is_empty(self) -> bool {
         self.len == 0
     }
@@ -72,17 +72,40 @@ impl Padded {
     /// Without the padding and the parity.
     pub fn data(&self, code: &Code) -> &[u8] {
         let Padding { start, len } = self.padding;
-        if start == 0 { &self.symbols[len..code.data_len()] } else { &self.symbols[..start] }
+        let data = code.data_in(self.len);
+        // The padding is at one end of the data.
+        &self.symbols[if start == data.start { data.start + len..data.end } else { data.start..start }]
     }
 }
 
 impl Code {
+    pub(crate) fn lengths(&self) -> Lengths {
+        Lengths { word: self.word_len(), data: self.data_len }
+    }
+
     /// That of a word of `len` symbols, which must be a valid length.
     pub(crate) fn padding(&self, len: usize) -> Padding {
-        Padding {
-            start: if self.pads_after() { len - self.parity_len() } else { 0 },
-            len: self.word_len() - len,
-        }
+        let data = self.data_in(len);
+        let start = if self.pads_after() == self.is_reversed() { data.start } else { data.end };
+        Padding { start, len: self.word_len() - len }
+    }
+
+    /// Whether a shortened word lacks the first symbols.
+    pub(crate) fn pads_before(&self) -> bool {
+        !self.pads_after() && !self.is_reversed()
+    }
+
+    /// Where a word of `len` symbols has its data.
+    pub(crate) fn data_in(&self, len: usize) -> Range<usize> {
+        if self.is_reversed() { self.parity_len()..len } else { 0..len - self.parity_len() }
+    }
+
+    pub(crate) fn parity_in(&self, len: usize) -> Range<usize> {
+        if self.is_reversed() { 0..self.parity_len() } else { len - self.parity_len()..len }
+    }
+
+    pub(crate) fn data_of<'a>(&self, word: &'a [u8]) -> &'a [u8] {
+        &word[self.data_in(word.len())]
     }
 
     pub(crate) fn check_word_length(&self, len: usize) -> Result<()> {
@@ -100,23 +123,17 @@ impl Code {
         erased.iter().map(shift).collect()
     }
 
-    pub(crate) fn check_length(&self, len: usize, depth: usize) -> Result<()> {
-        check_batch_length(len, self.word_len(), self.parity_len(), depth)
-    }
-
-    pub(crate) fn check_words(&self, words: &[u8], depth: usize) -> Result<()> {
-        self.check_length(words.len(), depth)?;
+    /// For words back to back.
+    pub(crate) fn check_words(&self, words: &[u8]) -> Result<()> {
+        check_batch_length(words.len(), self.word_len(), self.parity_len())?;
         self.field.check_symbols(words)
     }
 }
 
-/// Frames must be whole, but at depth 1 the last word may be shortened. Lengths are in bytes.
-pub fn check_batch_length(len: usize, word: usize, parity: usize, depth: usize) -> Result<()> {
-    let frame = word * depth;
-    match len % frame {
-        0 => Ok(()),
-        tail if depth > 1 => Err(Error::PartialFrame { tail, frame }),
-        length if length <= parity => Err(Error::ShortWord { length, parity }),
+/// The last of some words may be shortened. Lengths are in bytes.
+pub fn check_batch_length(len: usize, word: usize, parity: usize) -> Result<()> {
+    match len % word {
+        length if (1..=parity).contains(&length) => Err(Error::ShortWord { length, parity }),
         _ => Ok(()),
     }
 }

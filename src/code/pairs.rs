@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 
 use crate::error::{Error, Result};
 
-const KEYS: [&str; 12] = [
+const KEYS: [&str; 13] = [
     "n",
     "k",
     "m",
@@ -17,6 +17,7 @@ const KEYS: [&str; 12] = [
     "dual-basis",
     "pad-after",
     "punctured",
+    "reversed",
     "points",
     "multipliers",
 ];
@@ -88,7 +89,9 @@ impl Pairs {
         for item in spec.split(',').map(str::trim).filter(|item| !item.is_empty()) {
             let (key, value) = match item.split_once('=') {
                 Some(pair) => pair,
-                None if ["dual-basis", "pad-after"].contains(&&*item.replace(' ', "-")) => (item, "true"),
+                None if ["dual-basis", "pad-after", "reversed"].contains(&&*item.replace(' ', "-")) => {
+                    (item, "true")
+                }
                 // Numbers alone are n and then k, as in RS(255,223).
                 None if item.bytes().all(|byte| byte.is_ascii_digit()) => {
                     (if pairs.has("n") { "k" } else { "n" }, item)

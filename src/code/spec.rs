@@ -75,6 +75,7 @@ impl Pairs {
             .dual_basis(self.flag("dual-basis")?.unwrap_or(base.dual_basis))
             .pad_after(self.flag("pad-after")?.unwrap_or(false))
             .punctured(punctured)
+            .reversed(self.flag("reversed")?.unwrap_or(false))
             .build()
     }
 }
@@ -118,6 +119,7 @@ impl fmt::Display for Code {
             write!(f, ",generator={generator},first-root={first_root},root-step={root_step}")?;
             f.write_str(if dual_basis { ",dual-basis" } else { "" })?;
             f.write_str(if pad_after { ",pad-after" } else { "" })?;
+            f.write_str(if self.is_reversed() { ",reversed" } else { "" })?;
             return if punctured > 0 { write!(f, ",punctured={punctured}") } else { Ok(()) };
         }
         for (key, symbols) in [("points", &self.points), ("multipliers", &self.multipliers)] {

@@ -102,6 +102,12 @@ impl Working {
         }
     }
 
+    /// The [predictor](Self::predictor) of the parity from the data.
+    pub fn parity_predictor(&self) -> impl Fn(usize, usize) -> u8 + use<> {
+        let data = Vec::from_iter(self.code.data_in(self.word_len()));
+        self.predictor(&data, &Vec::from_iter(self.code.parity_in(self.word_len())))
+    }
+
     /// The syndromes of the code that lacks the erased positions. There must be no more of those.
     pub fn without_erased(&self, syndromes: &[u8], erased: &Set) -> Vec<u8> {
         // Weighting every symbol by x - x_i silences the erased one, and uses up a syndrome.

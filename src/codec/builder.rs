@@ -5,11 +5,10 @@ use core::str::FromStr;
 
 use super::calls::Codec;
 use super::escalate::{Decoders, JointStep, ListStep};
-use super::framing::Order;
 use super::options::Options;
 use crate::code::{Code, Working};
 use crate::error::{Error, Result};
-use crate::lanes::{Check, Encoder, Rules, TileDecoder};
+use crate::lanes::{Check, Encoder, Order, Rules, TileDecoder};
 use crate::list::DEFAULT_BUDGET;
 use crate::simd::Kernel;
 use crate::soft::{self, Engine};
@@ -102,6 +101,45 @@ impl CodecBuilder {
     /// ```
     pub fn order(mut self, order: Order) -> Self {
         self.options.order = order;
+        self
+    }
+
+    /// A frame has only so many bytes, since its first words are one data symbol shorter than the others.
+    ///
+    /// Such a frame is a whole one without its first bytes, which are zero. With [`Order::Words`], it is laid out as
+    /// in a QR code, where the gap is in the last row of data. One word at least must be whole.
+    ///
+    /// ```
+    /// use farsight::{Code, Codec, Order};
+    ///
+    /// let codec = Codec::builder(Code::new(5, 3)?).interleave(2).frame_len(9).order(Order::Words).build()?;
+    /// let frame = codec.encode_batch(b"abXYZ")?;
+    /// assert_eq!((&frame[..5], frame.len()), (&b"aXbYZ"[..], 9));
+    /// # Ok::<(), farsight::Error>(())
+    /// ```
+    pub fn frame_len(mut self, frame_len: usize) -> Self {
+        self.options.frame_len = Some(frame_len);
+        self
+    }
+
+    /// Keeps so many parity symbols for detection: a word is corrected only if 2·errors + erasures <= n - k - `reserve`.
+    /// The default is 0. Each one makes it about 2^m times rarer that heavier damage is corrected wrongly.
+    ///
+    /// It does not go with a radius past half the distance, or with joint or soft decoding. See also
+    /// [`Report::spare_parity`](crate::Report::spare_parity).
+    ///
+    /// ```
+    /// use farsight::{Code, Codec, Outcome};
+    ///
+    /// let codec = Codec::builder(Code::new(28, 24)?).reserve(1).build()?;
+    /// let mut word = codec.encode_batch(&[5; 24])?;
+    /// word[..5].fill(0);
+    /// // Four erasures would use all the parity, and hide the fifth wrong byte.
+    /// assert_eq!(codec.decode_with_erasures(&mut word, &[0, 1, 2, 3])?, Outcome::Failed);
+    /// # Ok::<(), farsight::Error>(())
+    /// ```
+    pub fn reserve(mut self, reserve: usize) -> Self {
+        self.options.reserve = reserve;
         self
     }
 
@@ -232,9 +270,17 @@ impl CodecBuilder {
     ///
     /// # Errors
     /// The depth is 0, the threshold is not from 0 to below 1, the radius exceeds n - k, or it costs more
-    /// than the budget: [`Error::OverBudget`] names the largest radius that fits.
+    /// than the budget: [`Error::OverBudget`] names the largest radius that fits. Or the frame length or the reserve
+    /// does not suit the code and the other options.
     pub fn build(self) -> Result<Codec> {
-        self.options.check_depth()?;
+        self.options.check(self.code.lengths(), self.code.pads_before())?;
+        if self.new_lists.is_some() || self.new_joint.is_some() {
+            Error::check_range(
+                "the reserve, with joint decoding or a radius past half the distance,",
+                self.options.reserve,
+                0..=0,
+            )?;
+        }
         self.soft.check_threshold()?;
         let lists =
             self.new_lists.map(|new| new(&self.code, self.options.radius, self.budget)).transpose()?;
@@ -242,8 +288,9 @@ impl CodecBuilder {
     }
 
     fn assemble(self, lists: Option<ListStep>) -> Codec {
-        let framing = self.options.framing(self.code.word_len(), self.code.data_len());
-        let layout = framing.layout;
+        let layout = self.options.layout(self.code.lengths(), self.code.is_reversed());
+        let usable_parity = layout.parity_len() - self.options.reserve;
+        let unique_radius = self.options.radius.min(usable_parity / 2);
         let mut check = self.options.check;
         let mut frame_check = self.frame_check;
         if let Some(of_frames) = frame_check.take_if(|_| layout.depth == 1) {
@@ -252,7 +299,8 @@ impl CodecBuilder {
         let has_check = check.is_some() || frame_check.is_some();
         let joint = self.new_joint.filter(|_| layout.depth > 1).map(|new| new(&self.code, has_check));
         let rules = Rules {
-            radius: self.options.radius.min(self.code.unique_radius()),
+            radius: unique_radius,
+            usable_parity,
             algorithm: self.algorithm,
             check,
             records_positions: self.options.records_positions,
@@ -260,10 +308,10 @@ impl CodecBuilder {
         };
         let code = Working::new(self.code, self.options.kernel);
         Codec {
-            framing,
+            layout,
+            radius: if lists.is_some() { self.options.radius } else { unique_radius },
             encoder: Encoder::new(&code, layout),
             decoders: Decoders { unique: TileDecoder::new(code, layout, rules), joint, lists },
-            radius: self.options.radius,
             frame_check,
             soft: Engine::new(self.soft),
             #[cfg(feature = "convolutional")]

@@ -4,10 +4,10 @@ use alloc::vec::Vec;
 
 use super::joint::{Joint, Member};
 use super::report::Report;
-use crate::code::{Code, Padded, Padding, Set};
+use crate::code::{Code, Padded, Set};
 use crate::error::Result;
 use crate::field::Row;
-use crate::lanes::{Layout, Outcome, TileDecoder, has_failure, marked};
+use crate::lanes::{Outcome, Tile, TileDecoder, has_failure, marked};
 use crate::list::{Escalation, Nearest};
 use crate::parallel;
 use crate::unique::{Correction, Symbols};
@@ -32,7 +32,7 @@ pub struct Decoders {
 pub struct ListStep {
     escalation: Escalation,
     decode_word: fn(&Decoders, &Escalation, &[u8], &Set) -> Decoded,
-    decode_failures: fn(&Decoders, &Escalation, &mut Batch<'_>) -> Result<Vec<usize>>,
+    decode_failures: fn(&Decoders, &Escalation, &mut Failures<'_>) -> Result<Vec<usize>>,
 }
 
 impl ListStep {
@@ -48,7 +48,7 @@ impl ListStep {
 #[derive(Clone, Copy)]
 pub struct JointStep {
     joint: Joint,
-    decode_frames: fn(&Decoders, Joint, &mut Batch<'_>, IsDue<'_>) -> Result<()>,
+    decode_frames: fn(&Decoders, Joint, &mut Failures<'_>, IsDue<'_>) -> Result<()>,
 }
 
 impl JointStep {
@@ -86,9 +86,9 @@ impl Decoders {
         }
     }
 
-    /// Writes the positions that it changes to a set, if they are recorded. The word may be shortened.
+    /// The word may be shortened. Both sets count positions as the code does, with the padding.
     #[inline(always)]
-    pub fn decode_single(&self, word: &mut [u8], erased: &Set, changed: &mut Set) -> Outcome {
+    pub fn decode_single(&self, word: &mut [u8], erased: &Set, changed: Option<&mut Set>) -> Outcome {
         let mut syndromes = [Row::ZERO; 4];
         self.unique.words.write_syndromes(word, &mut syndromes);
         if self.unique.words.are_zero(&syndromes)
@@ -105,11 +105,12 @@ impl Decoders {
         word: &mut [u8],
         syndromes: &Symbols,
         erased: &Set,
-        changed: &mut Set,
+        changed: Option<&mut Set>,
     ) -> Outcome {
         let TileDecoder { words, rules, .. } = &self.unique;
         let mut found = Correction::NONE;
-        if words.decode(rules.algorithm, word, syndromes, erased, rules.radius, &mut found).is_some()
+        if let Some(radius) = rules.radius_beside(erased.len())
+            && words.decode(rules.algorithm, word, syndromes, erased, radius, &mut found).is_some()
             && self.is_acceptable(word, &found)
         {
             self.apply(word, &found, changed);
@@ -123,29 +124,29 @@ impl Decoders {
         outcome
     }
 
-    fn apply(&self, word: &mut [u8], correction: &Correction, changed: &mut Set) {
+    fn apply(&self, word: &mut [u8], correction: &Correction, changed: Option<&mut Set>) {
         let padding = self.code().padding(word.len());
         for &(position, difference) in correction.changes() {
             word[usize::from(padding.to_word(position))] ^= difference;
         }
-        if self.unique.rules.records_positions {
-            *changed = correction.changes().iter().map(|change| padding.to_word(change.0)).collect();
+        if let Some(changed) = changed {
+            *changed = correction.changes().iter().map(|change| change.0).collect();
         }
     }
 
     /// Joint decoding, then lists, and joint decoding again where a list has given it more to go on.
-    pub fn escalate_failures(
-        &self,
-        layout: Layout,
-        frames: &mut [u8],
-        marks: Option<&[u8]>,
-        report: &mut Report,
+    #[inline(always)]
+    pub fn escalate_failures<'a>(
+        &'a self,
+        frames: Tile<&'a mut [u8]>,
+        marks: Option<Tile<&'a [u8]>>,
+        report: &'a mut Report,
     ) -> Result<()> {
         if self.joint.is_none() && self.lists.is_none() || !has_failure(&report.outcomes) {
             return Ok(());
         }
-        let mut batch = Batch { layout, frames, marks, report };
-        let decode_jointly = |batch: &mut Batch<'_>, is_due: IsDue<'_>| match self.joint {
+        let mut batch = Failures { code: self.code(), frames, marks, report };
+        let decode_jointly = |batch: &mut Failures<'_>, is_due: IsDue<'_>| match self.joint {
             Some(step) => (step.decode_frames)(self, step.joint, batch, is_due),
             None => Ok(()),
         };
@@ -156,7 +157,7 @@ impl Decoders {
     }
 
     /// Returns the frames in which a word was recovered, ascending.
-    fn decode_by_lists(&self, escalation: &Escalation, batch: &mut Batch<'_>) -> Result<Vec<usize>> {
+    fn decode_by_lists(&self, escalation: &Escalation, batch: &mut Failures<'_>) -> Result<Vec<usize>> {
         let failures: Vec<usize> = batch.report.failures().collect();
         let mut helped_frames = Vec::new();
         for wave in failures.chunks(WAVE) {
@@ -167,21 +168,21 @@ impl Decoders {
             for (&word, (outcome, found)) in wave.iter().zip(results) {
                 batch.write(word, outcome, found.as_ref());
                 if outcome.is_decoded() {
-                    helped_frames.push(word / batch.layout.depth);
+                    helped_frames.push(word / batch.frames.layout.depth);
                 }
             }
         }
         Ok(helped_frames)
     }
 
-    fn decode_jointly(&self, joint: Joint, batch: &mut Batch<'_>, is_due: IsDue<'_>) -> Result<()> {
-        let depth = batch.layout.depth;
+    fn decode_jointly(&self, joint: Joint, batch: &mut Failures<'_>, is_due: IsDue<'_>) -> Result<()> {
+        let depth = batch.frames.layout.depth;
         batch.report.sort_changes();
         // Each frame that has a failed word, with the positions that were wrong in each of its words.
         let mut due = Vec::new();
         for (frame, outcomes) in batch.report.outcomes.chunks(depth).enumerate() {
             if has_failure(outcomes) && is_due(frame) {
-                let wrong = |word: usize| batch.report.changed(frame * depth + word).unwrap_or_default();
+                let wrong = |word: usize| batch.report.changed(frame * depth + word);
                 due.push((frame, Vec::from_iter((0..depth).map(wrong))));
             }
         }
@@ -206,21 +207,21 @@ impl Decoders {
 }
 
 /// Whole frames after unique decoding.
-struct Batch<'a> {
-    layout: Layout,
-    frames: &'a mut [u8],
-    marks: Option<&'a [u8]>,
+struct Failures<'a> {
+    code: &'a Code,
+    frames: Tile<&'a mut [u8]>,
+    marks: Option<Tile<&'a [u8]>>,
     report: &'a mut Report,
 }
 
-impl Batch<'_> {
+impl Failures<'_> {
     /// A word, and its erased positions.
     fn read(&self, word: usize) -> (Vec<u8>, Set) {
-        let erased = |marks: &[u8]| marked(self.layout.whole(marks).read(word, &mut [0; 256]), Padding::NONE);
-        (
-            self.layout.whole(&*self.frames).read(word, &mut [0; 256]).to_vec(),
-            self.marks.map_or(Set::EMPTY, erased),
-        )
+        let symbols = self.frames.read(word, &mut [0; 256]).to_vec();
+        let erased =
+            |marks: &Tile<&[u8]>| marked(marks.read(word, &mut [0; 256]), self.code.padding(symbols.len()));
+        let erased = self.marks.as_ref().map_or(Set::EMPTY, erased);
+        (symbols, erased)
     }
 
     fn member(&self, word: usize, wrong: Set) -> Member {
@@ -234,9 +235,7 @@ impl Batch<'_> {
     fn write(&mut self, word: usize, outcome: Outcome, found: Option<&Correction>) {
         self.report.outcomes[word] = outcome;
         let Some(found) = found else { return };
-        self.layout.whole(&mut *self.frames).add(word, found.changes().iter().copied());
-        if let Some(changes) = &mut self.report.changes {
-            changes.push((word, found.changes().iter().map(|change| change.0).collect()));
-        }
+        self.frames.add(word, found.changes().iter().copied());
+        self.report.changes.push((word, found.changes().iter().map(|change| change.0).collect()));
     }
 }

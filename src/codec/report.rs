@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::code::Set;
-use crate::lanes::{Changes, Outcome};
+use crate::lanes::{Changes, Layout, Outcome};
 
 /// What became of each word of a batch.
 ///
@@ -26,8 +26,14 @@ use crate::lanes::{Changes, Outcome};
 #[must_use = "a word may have failed"]
 pub struct Report {
     pub(super) outcomes: Vec<Outcome>,
-    pub(super) changes: Option<Changes>,
-    pub(super) depth: usize,
+    /// A short word's positions count the symbol that it lacks. During a call, joint decoding may keep some too.
+    pub(super) changes: Changes,
+    pub(super) has_positions: bool,
+    /// With erasures, twice each word's errors and its erasures. Otherwise it is empty.
+    pub(super) used_parity: Vec<u8>,
+    depth: usize,
+    short_words: usize,
+    parity_len: usize,
     /// After soft decoding: the words that were soft decoded, ascending, with the bits of an `f64`.
     pub(super) probabilities: Option<Vec<(usize, u64)>>,
 }
@@ -75,7 +81,21 @@ impl Report {
     /// `None` if there is no such word, or if the codec was built without
     /// [`record_positions`](crate::CodecBuilder::record_positions).
     pub fn positions(&self, word: usize) -> Option<impl Iterator<Item = usize> + use<>> {
-        Some(self.changed(word).filter(|_| word < self.outcomes.len())?.iter().map(usize::from))
+        let first = usize::from(word % self.depth < self.short_words);
+        let is_known = self.has_positions && word < self.outcomes.len();
+        is_known.then(|| self.changed(word).iter().map(move |position| usize::from(position) - first))
+    }
+
+    /// The parity symbols that a word's correction left unused: n - k, less twice its errors, less its erasures.
+    ///
+    /// They are all that vouches for it. With none left and no errors, any word with those erasures would
+    /// have decoded. Past half the distance it is 0. `None` if there is no such word, or it is not decoded.
+    pub fn spare_parity(&self, word: usize) -> Option<usize> {
+        let used = match *self.outcomes.get(word).filter(|outcome| outcome.is_decoded())? {
+            Outcome::Recovered { .. } => self.parity_len,
+            outcome => self.used_parity.get(word).map_or(2 * outcome.changed_symbols(), |&used| used.into()),
+        };
+        Some(self.parity_len - used)
     }
 
     /// After [`decode_soft`](crate::Codec::decode_soft), the probability that the likeliest codeword
@@ -91,19 +111,51 @@ impl Report {
         )
     }
 
+    pub(super) fn empty() -> Self {
+        Self {
+            outcomes: Vec::new(),
+            changes: Vec::new(),
+            has_positions: false,
+            used_parity: Vec::new(),
+            depth: 1,
+            short_words: 0,
+            parity_len: 0,
+            probabilities: None,
+        }
+    }
+
+    /// Empties it for a batch of up to so many words.
+    #[inline(always)]
+    pub(super) fn start(&mut self, layout: Layout, has_positions: bool, words: usize) {
+        self.outcomes.clear();
+        self.outcomes.reserve(words);
+        self.changes.clear();
+        self.used_parity.clear();
+        self.has_positions = has_positions;
+        self.depth = layout.depth;
+        self.short_words = layout.short_words;
+        self.parity_len = layout.parity_len();
+    }
+
+    /// Drops what depends on the path that a word took, so that equal results give equal reports.
+    #[inline(always)]
+    pub(super) fn finish(&mut self) {
+        for (used, outcome) in self.used_parity.iter_mut().zip(&self.outcomes) {
+            *used *= u8::from(matches!(outcome, Outcome::Clean | Outcome::Corrected { .. }));
+        }
+        if !self.changes.is_empty() {
+            self.changes.retain(|(_, positions)| self.has_positions && *positions != Set::EMPTY);
+            self.sort_changes();
+        }
+    }
+
     /// The changes must be sorted.
-    pub(super) fn changed(&self, word: usize) -> Option<Set> {
-        let changes = self.changes.as_ref()?;
-        Some(
-            changes
-                .binary_search_by_key(&word, |change| change.0)
-                .map_or(Set::EMPTY, |index| changes[index].1),
-        )
+    pub(super) fn changed(&self, word: usize) -> Set {
+        let found = self.changes.binary_search_by_key(&word, |change| change.0);
+        found.map_or(Set::EMPTY, |index| self.changes[index].1)
     }
 
     pub(super) fn sort_changes(&mut self) {
-        if let Some(changes) = &mut self.changes {
-            changes.sort_unstable_by_key(|(word, _)| *word);
-        }
+        self.changes.sort_unstable_by_key(|(word, _)| *word);
     }
 }

@@ -6,7 +6,7 @@ use super::calls::Codec;
 use super::report::Report;
 use crate::code::Working;
 use crate::error::{Error, Result};
-use crate::lanes::Outcome;
+use crate::lanes::{Outcome, Tile};
 use crate::parallel;
 use crate::soft::{Beliefs, Engine, Found, Pool, Sample, Scratch, check_samples, decide};
 use crate::unique::WordCodec;
@@ -17,20 +17,6 @@ const TILE_SYMBOLS: usize = 32 << 10;
 const WAVE: usize = 4096;
 /// A hard decode needs no soft decoding if noise passes for it so much more rarely than the threshold allows.
 const MARGIN: f64 = 1e-7;
-
-/// Where a word's symbols are.
-#[derive(Clone, Copy)]
-struct Place {
-    start: usize,
-    stride: usize,
-    len: usize,
-}
-
-impl Place {
-    fn offsets(self) -> impl Iterator<Item = usize> + Clone {
-        (0..self.len).map(move |position| self.start + position * self.stride)
-    }
-}
 
 struct SoftResult {
     /// The codeword if it is accepted, and else the hard decisions.
@@ -67,52 +53,54 @@ impl Codec {
     ///
     /// # Errors
     /// There are not m samples for each byte of `words`, a sample is NaN, the last frame is not whole, or
-    /// the last word is no longer than its parity.
+    /// the last word is no longer than its parity. Or the codec has a [reserve](crate::CodecBuilder::reserve).
     pub fn decode_soft<S: Sample>(&self, samples: &[S], words: &mut [u8]) -> Result<Report> {
         let bits = self.code().field().bits() as usize;
         Error::check_length("the list of samples", samples.len(), words.len().saturating_mul(bits))?;
-        self.code().check_length(words.len(), self.framing.layout.depth)?;
+        self.layout.check_length::<u8>(words.len())?;
+        Error::check_range("the reserve, with soft decoding,", self.reserve(), 0..=0)?;
         check_samples(samples)?;
         let tiles = Vec::from_iter(words.chunks_mut(TILE_SYMBOLS).zip(samples.chunks(TILE_SYMBOLS * bits)));
         parallel::try_map(tiles, true, |(symbols, samples)| decide(self.kernel(), samples, bits, symbols))?;
-        let gather = |place: Place| {
-            let mut gathered = Vec::with_capacity(place.len * bits);
-            match place.stride {
-                1 => gathered.extend(
-                    samples[place.start * bits..][..place.len * bits].iter().map(|sample| sample.value()),
-                ),
-                _ => place.offsets().for_each(|offset| {
-                    gathered.extend(samples[offset * bits..][..bits].iter().map(|sample| sample.value()))
-                }),
+        let len = words.len();
+        let gather = |word: usize| {
+            let mut gathered = Vec::with_capacity(self.layout.word_len * bits);
+            for offset in self.offsets(word, len) {
+                gathered.extend(samples[offset * bits..][..bits].iter().map(|sample| sample.value()));
             }
             gathered
         };
-        self.confirming_frames(words, |words| self.decode_decided(words, &gather))
+        let mut report = Report::empty();
+        let batch = Tile::new(self.layout, [words, &mut []]);
+        self.confirming_frames(batch, &mut report, |batch, report| {
+            self.decode_decided(batch, &gather, report)
+        })?;
+        Ok(report)
     }
 
-    fn place(&self, word: usize, buffer_len: usize) -> Place {
-        let start = self.framing.layout.start(word);
-        let len = if self.framing.layout.depth == 1 {
-            self.framing.layout.word_len.min(buffer_len - start)
-        } else {
-            self.framing.layout.word_len
-        };
-        Place { start, stride: self.framing.layout.depth, len }
+    /// The end of the buffer may shorten the last word.
+    fn offsets(&self, word: usize, buffer_len: usize) -> impl Iterator<Item = usize> {
+        self.layout.offsets(word).take_while(move |&offset| offset < buffer_len)
     }
 
     fn decode_decided(
         &self,
-        words: &mut [u8],
-        gather: &(dyn Fn(Place) -> Vec<f32> + Sync),
-    ) -> Result<Report> {
-        let mut report = self.decode_words(words, None)?;
+        mut batch: Tile<&mut [u8]>,
+        gather: &(dyn Fn(usize) -> Vec<f32> + Sync),
+        report: &mut Report,
+    ) -> Result<()> {
+        self.decode_tile(batch.reborrow(), None, report, &mut Default::default())?;
+        let [words, _] = batch.buffers;
+        let len = words.len();
         let negligible = MARGIN * (1.0 - self.soft.options.threshold);
         let safe_counts =
             self.code().false_accept_probabilities(0).take_while(|&chance| chance < negligible).count();
         let is_doubtful = |&word: &usize| {
             // No signal at all is a blank word too.
-            let place = self.place(word, words.len());
-            let is_blank = || place.offsets().all(|offset| words[offset] == words[place.start]);
+            let is_blank = || {
+                let mut symbols = self.offsets(word, len).map(|offset| words[offset]);
+                symbols.next().is_some_and(|first| symbols.all(|symbol| symbol == first))
+            };
             let outcome = report.outcomes[word];
             let changed = report.outcomes[word].changed_symbols();
             // Joint decoding has evidence from other words, which soft decoding of one would not see.
@@ -120,21 +108,18 @@ impl Codec {
             !outcome.is_decoded() || changed >= safe_counts && !is_joint || is_blank()
         };
         let doubtful = Vec::from_iter((0..report.outcomes.len()).filter(is_doubtful));
-        if let Some(changes) = &mut report.changes {
-            changes.retain(|change| doubtful.binary_search(&change.0).is_err());
-        }
+        report.changes.retain(|change| doubtful.binary_search(&change.0).is_err());
         let mut probabilities = Vec::with_capacity(doubtful.len());
         for wave in doubtful.chunks(WAVE) {
             let results = parallel::try_map_with(wave.to_vec(), true, Scratch::default, |scratch, word| {
-                let place = self.place(word, words.len());
                 let decoded = report.outcomes[word]
                     .is_decoded()
-                    .then(|| Vec::from_iter(place.offsets().map(|offset| words[offset])));
-                self.judge(&gather(place), decoded, scratch)
+                    .then(|| Vec::from_iter(self.offsets(word, len).map(|offset| words[offset])));
+                self.judge(&gather(word), decoded, scratch)
             })?;
             for (&word, result) in wave.iter().zip(results) {
                 let SoftResult { word: symbols, changes, probability } = result?;
-                for (offset, symbol) in self.place(word, words.len()).offsets().zip(symbols) {
+                for (offset, symbol) in self.offsets(word, len).zip(symbols) {
                     words[offset] = symbol;
                 }
                 probabilities.push((word, probability.to_bits()));
@@ -143,21 +128,22 @@ impl Codec {
                     Some(count) if count <= self.code().unique_radius() => Outcome::corrected(count),
                     Some(count) => Outcome::Recovered { symbols: count.min(255) as u8 },
                 };
-                if let (Some(recorded), Some(changes)) = (&mut report.changes, changes) {
-                    recorded.push((word, changes.iter().map(|change| change.0).collect()));
-                }
+                let first = self.layout.first_position(word) as u8;
+                report
+                    .changes
+                    .push((word, changes.iter().flatten().map(|change| first + change.0).collect()));
             }
         }
-        report.sort_changes();
+        report.finish();
         report.probabilities = Some(probabilities);
-        Ok(report)
+        Ok(())
     }
 
     /// For one word, which hard decoding may have `decoded` already.
     fn judge(&self, samples: &[f32], decoded: Option<Vec<u8>>, scratch: &mut Scratch) -> Result<SoftResult> {
         let options = self.soft.options;
         let beliefs = Beliefs::from_samples(samples, self.code().field().bits() as usize, options.has_clicks);
-        let shortened = (beliefs.hard.len() < self.framing.layout.word_len)
+        let shortened = (beliefs.hard.len() < self.layout.word_len)
             .then(|| self.code().shortened(beliefs.hard.len()))
             .transpose()?;
         let shortened =

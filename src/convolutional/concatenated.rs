@@ -8,8 +8,10 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::posteriors::Trellis;
+use crate::code::Working;
 use crate::codec::Codec;
 use crate::soft::{Checks, Symbol, SymbolScratch, SymbolSearch};
+use crate::unique::WordCodec;
 
 /// A frame, with some bytes on each side of it, as the convolutional encoder took them.
 pub struct Sent<'a> {
@@ -28,11 +30,20 @@ pub struct Sent<'a> {
 
 pub struct Concatenated {
     checks: Checks,
+    /// For the short words of a frame.
+    shortened: Option<(WordCodec, Checks)>,
 }
 
 impl Concatenated {
     pub fn new(codec: &Codec) -> Self {
-        Self { checks: Checks::new(&codec.words().code) }
+        let code =
+            (codec.layout.short_words > 0).then(|| codec.code().shortened(codec.code().word_len() - 1));
+        let shortened = code.and_then(Result::ok).map(|code| {
+            let code = Working::new(code, codec.kernel());
+            let checks = Checks::new(&code);
+            (WordCodec::new(code), checks)
+        });
+        Self { checks: Checks::new(&codec.words().code), shortened }
     }
 
     /// Writes the `open` words of the frame, and returns whether all were found. The others must be right.
@@ -45,14 +56,14 @@ impl Concatenated {
         scratch: &mut SymbolScratch,
     ) -> bool {
         let depth = codec.interleave();
-        let positions = |word: usize| (word..codec.frame_len()).step_by(depth);
+        let positions = |word: usize| codec.layout.offsets(word);
         let options = codec.soft_options();
         let mut budgets = vec![options.budget; depth];
         let trellis = Trellis::new(sent.pairs, sent.is_differential);
         let mut posteriors = vec![[0.0; 256]; sent.known.len()];
         let in_order = |byte: u8| if sent.is_lsb_first { byte.reverse_bits() } else { byte };
         while !open.is_empty() {
-            for position in (0..frame.len()).filter(|position| !open.contains(&(position % depth))) {
+            for position in (0..depth).filter(|word| !open.contains(word)).flat_map(positions) {
                 sent.known[sent.start + position] = Some(in_order(frame[position]) ^ sent.masks[position]);
             }
             trellis.posteriors(&sent.known, &mut posteriors);
@@ -64,15 +75,11 @@ impl Concatenated {
                     probabilities: &posteriors[sent.start + position],
                     mask: in_order(sent.masks[position]),
                 };
-                (
-                    word,
-                    SymbolSearch::new(
-                        codec.words(),
-                        &self.checks,
-                        positions(word).map(symbol).collect(),
-                        options,
-                    ),
-                )
+                let (words, checks) = match &self.shortened {
+                    Some((words, checks)) if codec.layout.first_position(word) > 0 => (words, checks),
+                    _ => (codec.words(), &self.checks),
+                };
+                (word, SymbolSearch::new(words, checks, positions(word).map(symbol).collect(), options))
             };
             let found = next_words(open.iter().map(search).collect(), &mut budgets, scratch);
             if found.is_empty() {

@@ -8,13 +8,14 @@ use super::check::Check;
 use super::few::Few;
 use super::group;
 use super::journal::Journal;
-use super::layout::{FEW_WORDS, Layout, Slab, Storage, Tile};
+use super::layout::Layout;
 use super::outcome::{Changes, Outcome, has_failure};
 use super::slots::{flag_erasures, flag_rows};
 use super::sums::Syndromes;
 use super::tables::Tables;
+use super::tile::{FEW_WORDS, Slab, Tile};
 use super::transposed::Transposed;
-use super::workspace::Workspace;
+use super::workspace::{Corrections, Workspace};
 use crate::code::{Code, Padding, Set, Working};
 use crate::field::{LANES, Row};
 use crate::lazy::{Build, Lazy};
@@ -58,6 +59,16 @@ struct GroupScratch {
     journal: Journal,
 }
 
+impl GroupScratch {
+    /// It may have served another code, or a call that a panic has ended.
+    fn clear(&mut self) {
+        self.fresh.rows.clear();
+        self.waiting.lanes = 0;
+        self.work.clear();
+        self.journal.clear();
+    }
+}
+
 /// The positions that a mask of zeros and ones marks.
 pub fn marked(marks: &[u8], padding: Padding) -> Set {
     Set::from_flags(marks.iter().enumerate().map(|(position, &mark)| (padding.to_code(position), mark != 0)))
@@ -68,11 +79,21 @@ pub fn marked(marks: &[u8], padding: Padding) -> Set {
 pub struct Rules {
     /// At most half the distance.
     pub radius: usize,
+    /// The most that twice the errors and the erasures may add up to: n - k, less the reserve.
+    pub usable_parity: usize,
     pub algorithm: Choice,
     pub check: Option<Check>,
     pub records_positions: bool,
     /// Whether positions are recorded at least in the frames that have a failed word.
     pub serves_joint: bool,
+}
+
+impl Rules {
+    /// The most errors beside so many erasures, unless those are too many.
+    #[inline(always)]
+    pub fn radius_beside(&self, erasures: usize) -> Option<usize> {
+        Some(self.radius.min(self.usable_parity.checked_sub(erasures)? / 2))
+    }
 }
 
 /// What only whole groups need.
@@ -127,7 +148,7 @@ impl TileDecoder {
                 continue;
             }
             let scratch = scratch.groups.get_or_insert_default();
-            scratch.symbols.load(kernel, tile, slab, code.word_len());
+            scratch.symbols.load(kernel, tile, slab, 0..code.word_len());
             let sums = &mut scratch.fresh.rows;
             sums.resize(code.parity_len().next_multiple_of(COSET), Row::ZERO);
             for group in 0..slab.groups {
@@ -152,12 +173,19 @@ pub struct Job<'a> {
     pub erased: Option<Tile<&'a [u8]>>,
     /// All `Clean` at first.
     pub outcomes: &'a mut [Outcome],
+    /// With erasures: for each word their number, and twice its errors if it decodes. Otherwise empty.
+    pub used_parity: &'a mut [u8],
     pub first_word: usize,
+    /// Those that are recorded are appended.
     pub changes: Changes,
 }
 
 impl Job<'_> {
+    /// Returns the changes.
     pub fn run(mut self, scratch: &mut Scratch) -> Changes {
+        if let Some(scratch) = &mut scratch.groups {
+            scratch.clear();
+        }
         let mut journal_start = 0;
         for slab in self.tile.slabs() {
             if !self.decoder.rules.algorithm.is_berlekamp_massey() {
@@ -203,7 +231,7 @@ impl Job<'_> {
     fn read_journal(&mut self, journal: &mut Journal, words: Range<usize>) {
         // Where a tile is part of a frame, another tile may have the failed word.
         let outcomes = &*self.outcomes;
-        let is_part = matches!(self.tile.storage, Storage::Columns(_));
+        let is_part = !self.tile.rows.is_empty();
         if self.keeps_journal() && (is_part || has_failure(&outcomes[words.clone()])) {
             let depth = self.tile.layout.depth;
             let is_wanted = Vec::from_iter(
@@ -226,9 +254,9 @@ impl Job<'_> {
         let kernel = self.decoder.kernel();
         let n = self.decoder.code().word_len();
         let parity = self.decoder.code().parity_len();
-        scratch.symbols.load(kernel, &self.tile, slab, n);
+        scratch.symbols.load(kernel, &self.tile, slab, 0..n);
         if let Some(erased) = &self.erased {
-            scratch.marks.load(kernel, erased, slab, n);
+            scratch.marks.load(kernel, erased, slab, 0..n);
             scratch.marks.ahead.fetch_rest();
         }
         let height = self.sum_rows() + if self.erased.is_some() { flag_rows(n) + 1 } else { 0 };
@@ -242,9 +270,12 @@ impl Job<'_> {
                     kernel,
                     &scratch.marks.rows[group..],
                     (n, self.tile.layout.stride()),
-                    parity as u8,
+                    self.decoder.rules.usable_parity as u8,
                     flags,
                 );
+                for (lane, &count) in flags[flag_rows(n)].0[..slab.lanes].iter().enumerate() {
+                    self.used_parity[slab.word(group, lane)] = count;
+                }
                 for lane in lanes_of(hopeless) {
                     self.outcomes[slab.word(group, lane)] = Outcome::Failed;
                     for row in flags.iter_mut() {
@@ -307,10 +338,10 @@ impl Job<'_> {
             decoder.rules.radius,
             work,
         );
-        for lane in lanes_of(group.lanes & !found.decoded) {
+        let decoded = self.acceptable_lanes(group, &found);
+        for lane in lanes_of(group.lanes & !decoded) {
             self.outcomes[group.words[lane]] = Outcome::Failed;
         }
-        let decoded = group.lanes & found.decoded;
         let outcomes = &mut *self.outcomes;
         self.tile.add_slots(&group.words, decoded, found.slots);
         for lane in lanes_of(decoded) {
@@ -327,6 +358,30 @@ impl Job<'_> {
         }
     }
 
+    /// Those that have decoded, change no symbol that a short word lacks, and leave the reserve.
+    fn acceptable_lanes(&mut self, group: &Group, found: &Corrections<'_>) -> u64 {
+        let layout = self.tile.layout;
+        let mut lanes = group.lanes & found.decoded;
+        if layout.short_words > 0 {
+            for lane in lanes_of(lanes).filter(|&lane| layout.first_position(group.words[lane]) > 0) {
+                let changes_padding = found.slots.iter().any(|slot| matches!(slot.change(lane), (0, 1..)));
+                lanes ^= u64::from(changes_padding) << lane;
+            }
+        }
+        if self.erased.is_some() {
+            for lane in lanes_of(lanes) {
+                let used = &mut self.used_parity[group.words[lane]];
+                match 2 * usize::from(found.lengths.0[lane]) - usize::from(*used) {
+                    with_errors if with_errors <= self.decoder.rules.usable_parity => {
+                        *used = with_errors as u8
+                    }
+                    _ => lanes ^= 1 << lane,
+                }
+            }
+        }
+        lanes
+    }
+
     fn decode_word(&mut self, word: usize) {
         self.decode_copy(word, self.tile.read(word, &mut [0; 256]));
     }
@@ -339,10 +394,17 @@ impl Job<'_> {
         if erased.is_none() && words.are_zero(&syndromes) {
             return;
         }
-        let erased =
-            erased.map_or(Set::EMPTY, |marks| marked(marks.read(word, &mut [0; 256]), Padding::NONE));
+        let padding = words.code.code.padding(symbols.len());
+        let erased = erased.map_or(Set::EMPTY, |marks| marked(marks.read(word, &mut [0; 256]), padding));
         let mut found = Correction::NONE;
-        if words.decode(rules.algorithm, symbols, &syndromes, &erased, rules.radius, &mut found).is_none() {
+        let is_decoded = rules.radius_beside(erased.len()).is_some_and(|radius| {
+            words.decode(rules.algorithm, symbols, &syndromes, &erased, radius, &mut found).is_some()
+        });
+        let is_decoded = is_decoded && found.spares(padding);
+        if let Some(used) = self.used_parity.get_mut(word) {
+            *used = if is_decoded { &found } else { &Correction::NONE }.used_parity(&erased);
+        }
+        if !is_decoded {
             self.outcomes[word] = Outcome::Failed;
         } else if !found.changes().is_empty() {
             self.tile.add(word, found.changes().iter().copied());
@@ -367,11 +429,9 @@ impl Job<'_> {
     }
 
     fn is_confirmed(&self, word: usize) -> bool {
-        let data_len = self.decoder.code().data_len();
-        self.decoder
-            .rules
-            .check
-            .as_ref()
-            .is_none_or(|check| check.accepts(&self.tile.read(word, &mut [0; 256])[..data_len]))
+        let check = self.decoder.rules.check.as_ref();
+        check.is_none_or(|check| {
+            check.accepts(self.decoder.code().data_of(self.tile.read(word, &mut [0; 256])))
+        })
     }
 }

@@ -2,8 +2,9 @@
 
 use alloc::vec::Vec;
 
-use super::layout::{FEW_WORDS, Layout, Tile};
+use super::layout::Layout;
 use super::sums::{FftSums, direct_products};
+use super::tile::{FEW_WORDS, Tile};
 use super::transposed::Transposed;
 use crate::code::Working;
 use crate::field::{Maps, Row};
@@ -41,14 +42,14 @@ impl Build<(&Working, Layout)> for Tables {
         let k = code.data_len();
         let parity = code.parity_len();
         let saved = direct_products(parity, k).saturating_sub(direct_products(parity, parity));
-        let Some(sums) = FftSums::if_faster(code, scalings, k, layout.stride(), saved) else {
-            let positions: Vec<usize> = (0..code.word_len()).collect();
-            let entry = code.predictor(&positions[..k], &positions[k..]);
+        let Some(sums) = FftSums::if_faster(code, scalings, layout.data_positions(), layout.stride(), saved)
+        else {
+            let entry = code.parity_predictor();
             return Self { sums: None, matrix: Matrix::new(scalings, parity, k, entry), outward };
         };
         // A polynomial that vanishes at all parity points but one picks that one symbol out of the syndromes.
-        let points = &code.points[k..];
-        let checks = &code.checks[k..];
+        let points = &code.points[layout.parity_positions()];
+        let checks = &code.checks[layout.parity_positions()];
         let vanishing = ring.vanishing(points);
         let picker = |(&x, &check): (&u8, &u8)| {
             let (others, _) = ring.divide(&vanishing, &Poly::new([x, 1].into()));
@@ -71,22 +72,30 @@ impl Encoder {
         Self(Lazy::new(&(code, layout)))
     }
 
-    pub fn encode(&self, codec: &WordCodec, tile: &mut Tile<&mut [u8]>, scratch: &mut Scratch) {
+    /// Writes the parity of a tile. Its data is in `apart`, if that is given.
+    pub fn encode(
+        &self,
+        codec: &WordCodec,
+        apart: Option<&Tile<&[u8]>>,
+        tile: &mut Tile<&mut [u8]>,
+        scratch: &mut Scratch,
+    ) {
         let kernel = codec.code.ring.kernel;
-        let k = codec.code.data_len();
-        let parity_len = codec.code.parity_len();
-        let stride = tile.layout.stride();
+        let layout = tile.layout;
+        let parity_len = layout.parity_len();
+        let stride = layout.stride();
         for slab in tile.slabs() {
             if slab.lanes <= FEW_WORDS {
-                for word in slab.words() {
-                    encode_word(codec, tile, word);
-                }
+                slab.words().for_each(|word| encode_word(codec, apart, tile, word));
                 continue;
             }
             let Scratch { transposed, sums, parity } = &mut *scratch;
-            let tables = self.0.get(&(&codec.code, tile.layout));
+            let tables = self.0.get(&(&codec.code, layout));
             parity.resize(parity_len, Row::ZERO);
-            transposed.load(kernel, tile, slab, k);
+            match apart {
+                Some(data) => transposed.load(kernel, data, slab, layout.data_positions()),
+                None => transposed.load(kernel, tile, slab, layout.data_positions()),
+            }
             for group in 0..slab.groups {
                 let rows = &mut transposed.rows[group..];
                 if let Some(fft) = &tables.sums {
@@ -95,29 +104,31 @@ impl Encoder {
                     fft::to_power_sums(kernel, sums);
                     tables.matrix.multiply_rows(kernel, sums, 1, parity, &mut transposed.ahead);
                 } else {
-                    tables.matrix.multiply_rows(kernel, rows, stride, parity, &mut transposed.ahead);
+                    let data = &rows[layout.data_positions().start * stride..];
+                    tables.matrix.multiply_rows(kernel, data, stride, parity, &mut transposed.ahead);
                 }
                 dispatch!(kernel, |s| {
-                    for (position, symbols) in (k..).zip(&*parity) {
+                    for (position, symbols) in layout.parity_positions().zip(&*parity) {
                         s.map(s.load(symbols), &s.maps(&tables.outward)[0])
                             .store(&mut rows[position * stride].0);
                     }
                 });
             }
             transposed.ahead.fetch_rest();
-            transposed.store(kernel, tile, slab, k);
+            transposed.store_parity(kernel, tile, slab);
         }
     }
 }
 
-fn encode_word(codec: &WordCodec, tile: &mut Tile<&mut [u8]>, word: usize) {
-    let mut old = [0; 256];
-    let mut new = [0; 256];
-    let old = tile.read(word, &mut old);
-    let new = tile.read(word, &mut new);
-    codec.encode(new);
-    tile.add(
-        word,
-        (codec.code.data_len()..new.len()).map(|position| (position as u8, old[position] ^ new[position])),
-    );
+/// The tile may be one shortened word.
+pub fn encode_word(codec: &WordCodec, apart: Option<&Tile<&[u8]>>, tile: &mut Tile<&mut [u8]>, word: usize) {
+    let layout = tile.layout;
+    let mut symbols = [0; 256];
+    match apart {
+        Some(data) => data.copy_out(word, layout.data_positions(), &mut symbols),
+        None => tile.copy_out(word, layout.data_positions(), &mut symbols),
+    }
+    codec.encode(&mut symbols[..layout.word_len]);
+    let parity = layout.parity_positions().map(|position| (position, symbols[position]));
+    tile.update(word, parity, |symbol, new| *symbol = new);
 }

@@ -2,8 +2,9 @@
 
 use alloc::vec::Vec;
 
-use super::layout::{Slab, Storage, Tile};
+use super::tile::{Slab, Tile};
 use crate::field::{LANES, Row};
+use crate::parallel::Part;
 use crate::simd::{BLOCK, Kernel, Registers, Simd, dispatch, load_columns, unroll};
 
 /// Words that are split off at a time. Most frames have no more, and need only half of a transposition.
@@ -13,25 +14,24 @@ const HALF: usize = BLOCK / 2;
 pub struct Few(Vec<[u8; 256]>);
 
 impl Few {
-    pub fn load<'a, B: AsRef<[u8]>>(
+    pub fn load<'a, B: Part<Item = u8>>(
         &'a mut self,
         kernel: Kernel,
         tile: &Tile<B>,
         slab: Slab,
     ) -> impl Iterator<Item = &'a [u8]> + use<'a, B> {
-        let word_len = tile.layout.word_len;
-        let depth = tile.layout.depth;
+        let layout = tile.layout;
+        let depth = layout.depth;
         self.0.resize(slab.words().len(), [0; 256]);
-        match &tile.storage {
-            Storage::Frames(bytes) if (2..=BLOCK).contains(&depth) => {
-                let frames = bytes.as_ref()[tile.layout.start(slab.first)..].chunks(tile.layout.frame_len());
-                for (frame, words) in frames.zip(self.0.chunks_mut(depth)) {
-                    split(kernel, frame, words);
-                }
+        if layout.is_plain() && (2..=BLOCK).contains(&depth) {
+            let frames = tile.buffers[0][slab.first * layout.word_len..].chunks(layout.frame_len());
+            for (frame, words) in frames.zip(self.0.chunks_mut(depth)) {
+                split(kernel, frame, words);
             }
-            _ => slab.words().zip(&mut self.0).for_each(|(word, copy)| _ = tile.read(word, copy)),
+        } else {
+            slab.words().zip(&mut self.0).for_each(|(word, copy)| _ = tile.read(word, copy));
         }
-        self.0.iter().map(move |copy| &copy[..word_len])
+        slab.words().zip(&self.0).map(move |(word, copy)| &copy[layout.first_position(word)..layout.word_len])
     }
 }
 

@@ -27,7 +27,7 @@ pub fn decode<'a>(
     let erasures = tables.packer.erased_points(ring.kernel, erased, &tables.points, &mut work.roots);
     let locators = locator::berlekamp_massey(ring, syndromes, &erasures, radius, work);
     if locators.in_range == 0 {
-        return Corrections { decoded: 0, changed: Row::ZERO, slots: &[] };
+        return Corrections { decoded: 0, changed: Row::ZERO, lengths: Row::ZERO, slots: &[] };
     }
     roots::find(code, tables, &locators, work);
     values::forney(code, tables, parity, &locators, work)

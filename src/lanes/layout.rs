@@ -1,33 +1,119 @@
-//! Where the words of a buffer are, and how it is cut into tiles and slabs.
+//! Where the symbols of each word lie.
+//!
+//! A frame is a table with a column for each word and a row for each position, and is stored row by row.
+//! Three things may differ from that: the parity may lie in a second buffer, the first words may lack
+//! their first symbol, and the parity may come before the data. In every case a word is two [`Run`]s.
 
-use alloc::vec::Vec;
+use core::ops::Range;
 
-use super::workspace::Slot;
+use crate::error::named;
 use crate::field::LANES;
-use crate::parallel::{self, Part};
-use crate::simd::lanes_of;
-
-/// Up to this many words, one at a time is faster than a group with the other lanes idle.
-pub const FEW_WORDS: usize = 16;
 
 /// From this depth on, the words of one frame fill enough lanes as they lie. Below it, each lane
 /// takes a whole frame, if there are enough frames.
-const DEEP: usize = LANES / 2;
-/// Long enough to gather a group of damaged words at 1%, and short enough to stay in the cache.
-const TILE_BYTES: usize = 1 << 20;
-/// Below this, waking other threads takes longer than decoding clean words does.
-const SERIAL_BYTES: usize = 128 << 10;
+pub const DEEP: usize = LANES / 2;
 
-/// Frames of `depth` words: byte j of a frame is symbol `j / depth` of word `j % depth`.
+/// How the data of an interleaved frame is ordered outside the frame.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Order {
+    /// As it lies in the frame: byte j is in word `j % depth`. CCSDS and DAB+ have this order.
+    #[default]
+    Interleaved,
+    /// All of the first word's, then all of the second's, as in QR codes and UAT.
+    Words,
+}
+
+named!(Order, "order", {
+    Interleaved => "interleaved",
+    Words => "words",
+});
+
+/// Lengths and offsets are in symbols.
 #[derive(Clone, Copy, Debug)]
 pub struct Layout {
     pub word_len: usize,
+    pub data_len: usize,
     pub depth: usize,
+    /// So many words at the start of each frame lack position 0, which is zero.
+    pub short_words: usize,
+    pub order: Order,
+    pub is_parity_first: bool,
+    /// Whether the first buffer has only the data, in its order, and a second the parity, word after word.
+    pub is_apart: bool,
+}
+
+/// Consecutive symbols of one word, which lie at equal steps.
+#[derive(Clone)]
+pub struct Run {
+    pub positions: Range<usize>,
+    pub buffer: usize,
+    pub start: usize,
+    pub step: usize,
+}
+
+impl Run {
+    #[inline(always)]
+    pub fn offset(&self, position: usize) -> usize {
+        self.start + (position - self.positions.start) * self.step
+    }
+
+    /// The part that has these positions, if there is one.
+    pub fn within(&self, positions: &Range<usize>) -> Option<Self> {
+        let common = self.positions.start.max(positions.start)..self.positions.end.min(positions.end);
+        (!common.is_empty()).then(|| Self { start: self.offset(common.start), positions: common, ..*self })
+    }
 }
 
 impl Layout {
+    pub fn apart(self) -> Self {
+        Self { is_apart: true, ..self }
+    }
+
+    pub fn parity_len(self) -> usize {
+        self.word_len - self.data_len
+    }
+
+    /// With the parity, wherever that lies.
     pub fn frame_len(self) -> usize {
-        self.word_len * self.depth
+        self.word_len * self.depth - self.short_words
+    }
+
+    pub fn frame_data_len(self) -> usize {
+        self.data_len * self.depth - self.short_words
+    }
+
+    pub fn frame_parity_len(self) -> usize {
+        self.parity_len() * self.depth
+    }
+
+    /// What one frame takes of each buffer.
+    pub fn frame_lens(self) -> [usize; 2] {
+        if self.is_apart { [self.frame_data_len(), self.frame_parity_len()] } else { [self.frame_len(), 0] }
+    }
+
+    pub fn data_positions(self) -> Range<usize> {
+        if self.is_parity_first { self.parity_len()..self.word_len } else { 0..self.data_len }
+    }
+
+    pub fn parity_positions(self) -> Range<usize> {
+        if self.is_parity_first { 0..self.parity_len() } else { self.data_len..self.word_len }
+    }
+
+    /// The position of the symbol with this exponent in a word's polynomial, or the other way round.
+    #[inline(always)]
+    pub fn position_of(self, exponent: usize) -> usize {
+        if self.is_parity_first { exponent } else { self.word_len - 1 - exponent }
+    }
+
+    /// Whether symbol j of a frame is position `j / depth` of word `j % depth`.
+    pub fn is_plain(self) -> bool {
+        !self.is_apart && self.short_words == 0
+    }
+
+    /// Whether the short words leave their gap in the last row of data, as in a QR code, and not in the first.
+    pub fn has_late_gap(self) -> bool {
+        !self.is_apart && self.short_words > 0 && self.order == Order::Words
     }
 
     /// How far apart the rows of one group are, which is also the most groups in a slab.
@@ -35,187 +121,53 @@ impl Layout {
         if self.depth < DEEP { self.depth } else { 1 }
     }
 
-    /// The offset of a word's first symbol.
+    /// The first position that a word has.
     #[inline(always)]
-    pub fn start(self, word: usize) -> usize {
-        if self.depth == 1 {
-            word * self.word_len
-        } else {
-            word / self.depth * self.frame_len() + word % self.depth
-        }
+    pub fn first_position(self, word: usize) -> usize {
+        usize::from(self.short_words > 0 && word % self.depth < self.short_words)
     }
 
-    /// Whether a buffer is worth several threads. `effort` is its cost relative to the lane path.
-    pub fn should_spread(self, len: usize, effort: usize) -> bool {
-        len.saturating_mul(effort) >= SERIAL_BYTES && parallel::threads() > 1
-    }
-
-    /// Whether a buffer is one tile, whatever the threads.
-    pub fn is_small(len: usize) -> bool {
-        len < SERIAL_BYTES
-    }
-
-    pub fn whole<B>(self, frames: B) -> Tile<B> {
-        Tile { layout: self, storage: Storage::Frames(frames) }
-    }
-
-    /// Cuts whole frames into tiles of consecutive words.
-    pub fn tiles<B: Part>(self, frames: B, spread: bool) -> Vec<Tile<B>> {
-        let wanted = if spread { frames.as_ref().len() / (4 * parallel::threads()) } else { usize::MAX };
-        let wanted = wanted.clamp(1, TILE_BYTES);
-        let frame_len = self.frame_len();
-        if !spread || self.depth < 2 * LANES || frame_len <= wanted {
-            let slab_frames = if self.depth < DEEP { LANES } else { 1 };
-            let tile_len = (wanted / frame_len).max(1).next_multiple_of(slab_frames) * frame_len;
-            return frames.cut(tile_len).map(|frames| self.whole(frames)).collect();
-        }
-        let width = (wanted / self.word_len).max(1).next_multiple_of(LANES);
-        let columns = frames.cut(frame_len).flat_map(|frame| parallel::columns(frame.cut(self.depth), width));
-        columns.map(|rows| Tile { layout: self, storage: Storage::Columns(rows) }).collect()
-    }
-}
-
-pub enum Storage<B> {
-    Frames(B),
-    /// Some of the words of one large frame: a slice for each position.
-    Columns(Vec<B>),
-}
-
-/// One thread's share of a buffer.
-pub struct Tile<B> {
-    pub layout: Layout,
-    pub storage: Storage<B>,
-}
-
-/// The words that are transposed together: `groups` groups of `lanes` words each.
-#[derive(Clone, Copy)]
-pub struct Slab {
-    pub first: usize,
-    pub lanes: usize,
-    pub groups: usize,
-}
-
-impl Slab {
+    /// The second run may be empty.
     #[inline(always)]
-    pub fn word(self, group: usize, lane: usize) -> usize {
-        self.first + lane * self.groups + group
-    }
-
-    /// [`word`](Self::word) for every lane, by a running sum: baseline x86 vectorises the product badly.
-    pub fn group_words(self, group: usize, words: &mut [usize; LANES]) {
-        let mut word = self.first + group;
-        words.fill_with(|| {
-            word += self.groups;
-            word - self.groups
-        });
-    }
-
-    pub fn words(self) -> core::ops::Range<usize> {
-        self.first..self.first + self.lanes * self.groups
-    }
-}
-
-impl<B: AsRef<[u8]>> Tile<B> {
-    pub fn words(&self) -> usize {
-        match &self.storage {
-            Storage::Frames(bytes) => bytes.as_ref().len() / self.layout.word_len,
-            Storage::Columns(rows) => rows[0].as_ref().len(),
+    pub fn runs(self, word: usize) -> [Run; 2] {
+        let Self { word_len, data_len, depth, short_words, .. } = self;
+        let (frame, column) = if depth == 1 { (word, 0) } else { (word / depth, word % depth) };
+        let first = usize::from(column < short_words);
+        let frame_start = frame * self.frame_lens()[0];
+        // The table lacks so many symbols before this run.
+        let in_rows = |positions: Range<usize>, missing: usize| Run {
+            start: frame_start + positions.start * depth + column - missing,
+            positions,
+            buffer: 0,
+            step: depth,
+        };
+        if self.has_late_gap() {
+            let after_gap = data_len - 1 + first;
+            return [in_rows(first..after_gap, first * depth), in_rows(after_gap..word_len, short_words)];
         }
-    }
-
-    pub fn slabs(&self) -> impl Iterator<Item = Slab> + use<B> {
-        let words = self.words();
-        let depth = self.layout.depth;
-        let mut first = 0;
-        core::iter::from_fn(move || {
-            let left = words.checked_sub(first).filter(|&left| left > 0)?;
-            // A lane takes a frame, unless there are so few that a frame's own words fill more lanes.
-            let slab = match depth < DEEP && left >= depth * depth {
-                true => Slab { first, lanes: LANES.min(left / depth), groups: depth },
-                false => Slab { first, lanes: LANES.min(left).min(depth - first % depth), groups: 1 },
-            };
-            first = slab.words().end;
-            Some(slab)
-        })
-    }
-
-    /// Copies one word out.
-    pub fn read<'a>(&self, word: usize, buffer: &'a mut [u8; 256]) -> &'a mut [u8] {
-        let symbols = &mut buffer[..self.layout.word_len];
-        match &self.storage {
-            Storage::Frames(bytes) => {
-                let bytes = &bytes.as_ref()[self.layout.start(word)..];
-                match self.layout.depth {
-                    1 => symbols.copy_from_slice(&bytes[..self.layout.word_len]),
-                    depth => {
-                        symbols.iter_mut().enumerate().for_each(|(p, symbol)| *symbol = bytes[p * depth])
-                    }
-                }
-            }
-            Storage::Columns(rows) => {
-                symbols.iter_mut().zip(rows).for_each(|(symbol, row)| *symbol = row.as_ref()[word])
-            }
+        if !self.is_apart {
+            return [in_rows(first..word_len, short_words), in_rows(word_len..word_len, short_words)];
         }
-        symbols
-    }
-}
-
-impl Tile<&mut [u8]> {
-    /// Adds `(position, difference)` pairs to one word.
-    #[inline(always)]
-    pub fn add(&mut self, word: usize, changes: impl Iterator<Item = (u8, u8)>) {
-        match &mut self.storage {
-            Storage::Frames(bytes) => {
-                let bytes = &mut bytes[self.layout.start(word)..];
-                let depth = self.layout.depth;
-                for (position, difference) in changes {
-                    bytes[usize::from(position) * depth] ^= difference;
-                }
-            }
-            Storage::Columns(rows) => {
-                changes.for_each(|(position, difference)| rows[usize::from(position)][word] ^= difference)
-            }
-        }
+        let Range { start, end } = self.data_positions();
+        let data = match self.order {
+            Order::Interleaved => in_rows(start + first..end, start * depth + short_words),
+            Order::Words => Run {
+                positions: start + first..end,
+                buffer: 0,
+                start: frame_start + column * data_len - column.min(short_words),
+                step: 1,
+            },
+        };
+        [
+            data,
+            Run { positions: self.parity_positions(), buffer: 1, start: word * self.parity_len(), step: 1 },
+        ]
     }
 
-    /// Adds the slots of the chosen lanes to their words. All lanes take as many slots, in unrolled
-    /// runs, so that no branch depends on a word's own number of errors.
-    pub fn add_slots(&mut self, words: &[usize; LANES], lanes: u64, mut slots: &[Slot]) {
-        while !slots.is_empty() {
-            slots = match slots.len() {
-                1 => self.add_run::<1>(words, lanes, slots),
-                2..4 => self.add_run::<2>(words, lanes, slots),
-                4..8 => self.add_run::<4>(words, lanes, slots),
-                _ => self.add_run::<8>(words, lanes, slots),
-            };
-        }
-    }
-
-    /// Returns the slots after the run.
-    #[inline(never)]
-    fn add_run<'a, const RUN: usize>(
-        &mut self,
-        words: &[usize; LANES],
-        lanes: u64,
-        slots: &'a [Slot],
-    ) -> &'a [Slot] {
-        let (run, rest) = slots.split_at(RUN);
-        let layout = self.layout;
-        let changes = |lane: usize| (0..RUN).map(move |slot| run[slot].change(lane));
-        match &mut self.storage {
-            Storage::Frames(bytes) if layout.depth == 1 => {
-                let bytes = &mut **bytes;
-                for lane in lanes_of(lanes) {
-                    let start = words[lane] * layout.word_len;
-                    // With 256 bytes in hand, a position needs no bounds check.
-                    match bytes.get_mut(start..start + 256) {
-                        Some(word) => changes(lane).for_each(|(at, add)| word[usize::from(at)] ^= add),
-                        None => changes(lane).for_each(|(at, add)| bytes[start + usize::from(at)] ^= add),
-                    }
-                }
-            }
-            _ => lanes_of(lanes).for_each(|lane| self.add(words[lane], changes(lane))),
-        }
-        rest
+    /// Where a word's symbols are in turn, if they are in one buffer.
+    pub fn offsets(self, word: usize) -> impl Iterator<Item = usize> + Clone {
+        let of_run = |run: Run| run.positions.clone().map(move |position| run.offset(position));
+        let [first, second] = self.runs(word);
+        of_run(first).chain(of_run(second))
     }
 }

@@ -5,10 +5,12 @@
 //! are gathered into full groups for the [`group`] decoder. It names the symbols to change, so
 //! nothing is transposed back, and it need not know where or how its words are stored.
 
+mod changes;
 mod check;
 mod decode;
 mod encode;
 mod few;
+mod framing;
 mod group;
 mod journal;
 mod layout;
@@ -18,16 +20,19 @@ mod roots;
 mod slots;
 mod sums;
 mod tables;
+mod tile;
 mod transposed;
 mod trials;
 mod values;
 mod workspace;
 
 pub(crate) use check::Check;
-pub(crate) use decode::{Job, Rules, TileDecoder, marked};
-pub(crate) use encode::Encoder;
-pub(crate) use layout::{FEW_WORDS, Layout, Slab};
+pub(crate) use decode::{Job, Rules, Scratch, TileDecoder, marked};
+pub(crate) use encode::{Encoder, encode_word};
+pub(crate) use layout::Layout;
+pub use layout::Order;
 pub use outcome::Outcome;
 pub(crate) use outcome::{Changes, has_failure};
+pub(crate) use tile::{Cut, FEW_WORDS, Tile};
 pub(crate) use transposed::Transposed;
 pub(crate) use trials::{TrialDecoder, TrialScratch};

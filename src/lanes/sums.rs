@@ -1,6 +1,7 @@
 //! The syndromes of 64 words at once, by the transposed FFT or by a direct sum.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::transposed::Transposed;
 use crate::code::Working;
@@ -9,7 +10,7 @@ use crate::poly::fft::{self, COSET};
 use crate::poly::matrix::Matrix;
 use crate::simd::{Kernel, Lookahead, Mask, Picks, Registers, Simd, Vector, dispatch, unroll};
 
-/// The sums of `symbol·check·X_j(point)` over the first positions of a code.
+/// The sums of `symbol·check·X_j(point)` over some positions of a code.
 #[derive(Clone, Debug)]
 pub struct FftSums {
     /// For each coset that holds a point: its number, and the row of each of its elements.
@@ -24,7 +25,7 @@ impl FftSums {
     pub fn if_faster(
         code: &Working,
         scalings: &Maps,
-        positions: usize,
+        positions: Range<usize>,
         stride: usize,
         direct_products: usize,
     ) -> Option<Self> {
@@ -34,10 +35,12 @@ impl FftSums {
         let mut cosets = Vec::new();
         let mut checks = Vec::new();
         for (coset, elements) in fft_constants().elements.0.as_chunks::<COSET>().0.iter().enumerate() {
-            let found = elements.map(|x| code.position_of(x).filter(|&position| position < positions));
+            let found = elements.map(|x| code.position_of(x).filter(|position| positions.contains(position)));
             if found.iter().any(Option::is_some) {
-                cosets
-                    .push((coset, Picks::new(found.map(|position| (position.unwrap_or(0) * stride) as u16))));
+                cosets.push((
+                    coset,
+                    Picks::new(found.map(|position| (position.unwrap_or(positions.start) * stride) as u16)),
+                ));
                 checks.extend(found.map(|position| position.map_or(0, |position| code.checks[position])));
             }
         }
@@ -98,7 +101,7 @@ impl Syndromes {
         let gf = code.ring.gf;
         let n = code.word_len();
         let parity = code.parity_len();
-        FftSums::if_faster(code, scalings, n, stride, direct_products(parity, n))
+        FftSums::if_faster(code, scalings, 0..n, stride, direct_products(parity, n))
             .map(Self::Fft)
             .unwrap_or_else(|| {
                 let entry = |j: usize, i: usize| gf.mul(code.checks[i], gf.pow(code.points[i], j));

@@ -26,7 +26,12 @@ pub fn forney<'a>(
         split_terms(s, p, parity, locators.longest, work);
         fill_slots(s, p, code, tables, locators, work)
     });
-    Corrections { decoded: valid & locators.in_range, changed, slots: &work.slots[..locators.longest] }
+    Corrections {
+        decoded: valid & locators.in_range,
+        changed,
+        lengths: locators.lengths,
+        slots: &work.slots[..locators.longest],
+    }
 }
 
 /// Three polynomials in z², term by term: the even and the odd part of the evaluator Ω = Λ·S, and

@@ -28,6 +28,16 @@ pub struct Workspace {
     pub slots: Vec<Slot>,
 }
 
+impl Workspace {
+    /// Forgets what another code has left, and keeps the memory.
+    pub fn clear(&mut self) {
+        for rows in [&mut self.factors, &mut self.locator, &mut self.terms, &mut self.flags, &mut self.roots]
+        {
+            rows.clear();
+        }
+    }
+}
+
 /// One symbol to change in each lane. A lane that has no more, or whose erased symbol was right, adds zero.
 #[derive(Clone, Copy)]
 pub struct Slot {
@@ -47,5 +57,7 @@ pub struct Corrections<'a> {
     pub decoded: u64,
     /// How many of a lane's changes are not zero.
     pub changed: Row,
+    /// Each lane's errors and erasures together.
+    pub lengths: Row,
     pub slots: &'a [Slot],
 }

@@ -3,6 +3,7 @@
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
 use core::fmt;
+use core::ops::Range;
 
 use super::cost::{self, BytePrices, DEFAULT_BUDGET};
 use super::method::Method;
@@ -23,7 +24,7 @@ const WORTH_SPREADING: u64 = 200_000;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Candidate {
     codeword: Vec<u8>,
-    data_len: usize,
+    data: Range<usize>,
     distance: usize,
 }
 
@@ -35,7 +36,7 @@ impl Candidate {
 
     /// The codeword without its parity.
     pub fn data(&self) -> &[u8] {
-        &self.codeword[..self.data_len]
+        &self.codeword[self.data.clone()]
     }
 
     /// The number of symbols, erased ones apart, in which it differs from the received word.
@@ -205,7 +206,7 @@ impl ListDecoder {
     /// # Errors
     /// The last word is no longer than its parity, or a byte is outside the field.
     pub fn decode_batch(&self, words: &[u8]) -> Result<Vec<Vec<Candidate>>> {
-        self.code().check_words(words, 1)?;
+        self.code().check_words(words)?;
         let words: Vec<&[u8]> = words.chunks(self.code().word_len()).collect();
         let spread = (cost::cost(words.len()) * core::num::Saturating(self.plan.cost())).0 > WORTH_SPREADING;
         parallel::try_map(words, spread, |word| self.decode(word))?.into_iter().collect()
@@ -217,7 +218,7 @@ impl ListDecoder {
         let candidate = |correction: &Correction| {
             let codeword = correction.applied_to(padded)?.to_word();
             Some(Candidate {
-                data_len: codeword.len() - self.code().parity_len(),
+                data: self.code().data_in(codeword.len()),
                 codeword,
                 distance: correction.errors(erased),
             })

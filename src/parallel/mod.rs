@@ -4,6 +4,7 @@
 mod interrupt;
 
 use alloc::vec::{IntoIter, Vec};
+use core::ops::Deref;
 #[cfg(feature = "parallel")]
 use std::sync::{Mutex, PoisonError};
 
@@ -30,19 +31,30 @@ pub fn poll() -> Result<Pause> {
 }
 
 /// A slice that can be cut up, whether shared or mutable.
-pub trait Part: AsRef<[u8]> + Send + Sized {
-    fn cut(self, size: usize) -> impl Iterator<Item = Self>;
-}
+pub trait Part: Deref<Target = [<Self as Part>::Item]> + Default + Send {
+    type Item: Copy;
 
-impl Part for &[u8] {
-    fn cut(self, size: usize) -> impl Iterator<Item = Self> {
-        self.chunks(size)
+    /// Splits off the first `len` items, or all if there are fewer.
+    fn take_front(&mut self, len: usize) -> Self;
+
+    fn cut(mut self, size: usize) -> impl Iterator<Item = Self> {
+        core::iter::from_fn(move || (!self.is_empty()).then(|| self.take_front(size)))
     }
 }
 
-impl Part for &mut [u8] {
-    fn cut(self, size: usize) -> impl Iterator<Item = Self> {
-        self.chunks_mut(size)
+impl<T: Copy + Sync> Part for &[T] {
+    type Item = T;
+
+    fn take_front(&mut self, len: usize) -> Self {
+        self.split_off(..len.min(self.len())).unwrap_or_default()
+    }
+}
+
+impl<T: Copy + Send> Part for &mut [T] {
+    type Item = T;
+
+    fn take_front(&mut self, len: usize) -> Self {
+        self.split_off_mut(..len.min(self.len())).unwrap_or_default()
     }
 }
 
@@ -50,7 +62,7 @@ impl Part for &mut [u8] {
 pub fn columns<B: Part>(rows: impl IntoIterator<Item = B>, width: usize) -> Vec<Vec<B>> {
     let mut strips: Vec<Vec<B>> = Vec::new();
     for row in rows {
-        strips.resize_with(row.as_ref().len().div_ceil(width), Vec::new);
+        strips.resize_with(row.len().div_ceil(width), Vec::new);
         for (strip, piece) in strips.iter_mut().zip(row.cut(width)) {
             strip.push(piece);
         }

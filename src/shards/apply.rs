@@ -13,7 +13,7 @@ use crate::parallel::{self, Part};
 
 /// Lists the damage in the shards that are present, and lets `write` put each window right.
 /// The place of a missing shard may be taken by any slice.
-pub fn apply<B: Part + Default>(
+pub fn apply<B: Part<Item = u8> + AsRef<[u8]>>(
     code: &StripeCode,
     shards: Vec<B>,
     (missing, len): (&Set, usize),

@@ -13,9 +13,11 @@ use super::remedy::Remedy;
 use super::report::{Damage, Doubt, Health, ShardReport};
 use super::review::Review;
 use super::stripe::Stripe;
-use super::windows::{WINDOW, pieces, task_width};
+use super::windows::{pieces, task_width};
 use crate::code::{Code, Set, ShardMatrix};
+use crate::codec::Scratch;
 use crate::error::{Error, Result};
+use crate::field::Row;
 use crate::parallel;
 use crate::simd::Kernel;
 
@@ -205,15 +207,28 @@ impl ShardCodec {
     /// # Errors
     /// As for [`encode`](Self::encode).
     pub fn verify(&self, shards: &[impl AsRef<[u8]>]) -> Result<bool> {
+        self.verify_with(shards, &mut Scratch::default())
+    }
+
+    /// Like [`verify`](Self::verify), in memory that the caller keeps. Once that has served this codec, a call on
+    /// one thread allocates nothing, unless a [padded](ShardCodecBuilder::padded) shard is short.
+    ///
+    /// # Errors
+    /// As for [`encode`](Self::encode).
+    pub fn verify_with(&self, shards: &[impl AsRef<[u8]>], scratch: &mut Scratch) -> Result<bool> {
         let extent = self.check(shards, &Set::EMPTY, &Set::EMPTY)?;
-        let bodies = extent.bodies(shards);
         let len = extent.columns;
-        let shards = as_slices(&bodies);
-        let tasks = pieces(0..len, task_width(shards.len(), len)).collect();
-        let are_clean = parallel::map_with(tasks, true, Vec::new, |scratch, columns| {
-            pieces(columns, WINDOW).all(|window| self.encoder.agrees(&self.code, &shards, window, scratch))
-        });
-        Ok(!are_clean.contains(&false))
+        let agrees = |shards: &[&[u8]], columns: Range<usize>, scratch: &mut Vec<Row>| {
+            self.encoder.agrees(&self.code, shards, columns, scratch)
+        };
+        Ok(extent.read(shards, |shards| match task_width(shards.len(), len) {
+            width if width >= len => agrees(shards, 0..len, &mut scratch.rows),
+            width => {
+                let tasks = pieces(0..len, width).collect();
+                !parallel::map_with(tasks, true, Vec::new, |rows, columns| agrees(shards, columns, rows))
+                    .contains(&false)
+            }
+        }))
     }
 
     /// Overwrites the shards at the `missing` indices, which must have their full length already.

@@ -3,6 +3,7 @@
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
+use super::windows::with_slices;
 use crate::code::{Code, Set};
 use crate::error::{Error, Result};
 use crate::poly::first_nonzero;
@@ -71,6 +72,14 @@ impl Extent {
             bodies[usize::from(shard)].to_mut().resize(self.columns, 0);
         }
         bodies
+    }
+
+    /// Lets `work` read the columns of each shard. It allocates only if one is short.
+    pub fn read<T>(self, shards: &[impl AsRef<[u8]>], work: impl FnOnce(&[&[u8]]) -> T) -> T {
+        if self.short != Set::EMPTY {
+            return work(&Vec::from_iter(self.bodies(shards).iter().map(AsRef::as_ref)));
+        }
+        with_slices(shards.iter().map(|bytes| bytes.as_ref().get(self.header..).unwrap_or_default()), work)
     }
 
     /// Lets `work` change the columns of each shard. If a short shard then has no room for its

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::fold::{self, Fold};
-use super::windows::{SECTOR, task_width};
+use super::windows::{SECTOR, task_width, with_slices};
 use crate::code::{Code, Set, Working};
 use crate::codec::Codec;
 use crate::error::Result;
@@ -139,8 +139,10 @@ impl Predictor {
                 return false;
             }
         }
-        let rows =
-            |numbers: &[usize]| Vec::from_iter(numbers.iter().map(|&shard| &shards[shard][rest.clone()]));
-        rest.is_empty() || self.matrix.gives(kernel, &rows(&self.sources), &rows(&self.targets))
+        let sources = self.sources.len();
+        let shard_at =
+            |index: usize| if index < sources { self.sources[index] } else { self.targets[index - sources] };
+        let rows = (0..sources + self.targets.len()).map(|index| &shards[shard_at(index)][rest.clone()]);
+        with_slices(rows, |rows| self.matrix.gives(kernel, &rows[..sources], &rows[sources..]))
     }
 }

@@ -29,3 +29,22 @@ pub fn pieces(columns: Range<usize>, width: usize) -> impl Iterator<Item = Range
 pub fn front(columns: &Range<usize>, width: usize) -> Range<usize> {
     columns.start..columns.end.min(columns.start + width)
 }
+
+/// Lends a list of up to 256 slices, on the stack.
+pub fn with_slices<'a, T>(
+    slices: impl ExactSizeIterator<Item = &'a [u8]>,
+    work: impl FnOnce(&[&'a [u8]]) -> T,
+) -> T {
+    // Most stripes are narrow, and should not pay for clearing the long list.
+    let mut short;
+    let mut long;
+    let list: &mut [&[u8]] = if slices.len() <= 32 {
+        short = [&[][..]; 32];
+        &mut short[..slices.len()]
+    } else {
+        long = [&[][..]; 256];
+        &mut long[..slices.len()]
+    };
+    list.iter_mut().zip(slices).for_each(|(entry, slice)| *entry = slice);
+    work(list)
+}

@@ -3,6 +3,7 @@
 use alloc::string::ToString;
 use alloc::vec::Vec;
 use core::fmt;
+use core::ops::Range;
 
 use super::beliefs::Beliefs;
 use super::options::{Options, SoftMethod};
@@ -18,7 +19,7 @@ use crate::unique::WordCodec;
 #[derive(Clone, Debug, PartialEq)]
 pub struct SoftCandidate {
     codeword: Vec<u8>,
-    data_len: usize,
+    data: Range<usize>,
     log_likelihood: f64,
     probability: f64,
     is_accepted: bool,
@@ -32,7 +33,7 @@ impl SoftCandidate {
 
     /// The codeword without its parity.
     pub fn data(&self) -> &[u8] {
-        &self.codeword[..self.data_len]
+        &self.codeword[self.data.clone()]
     }
 
     /// The natural logarithm of the product of its symbols' probabilities.
@@ -246,7 +247,7 @@ impl SoftDecoder {
                     .enumerate()
                     .map(|(position, &symbol)| term(position, symbol))
                     .sum(),
-                data_len: self.code().data_len(),
+                data: self.code().data_in(codeword.len()),
                 codeword,
                 probability,
                 is_accepted: index == 0 && probability >= threshold,

@@ -1,6 +1,7 @@
 //! The codewords that have been found for one word, and whether the search can end.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::beliefs::Beliefs;
 use super::odds::Odds;
@@ -36,7 +37,7 @@ pub struct Found {
 pub struct Pool<'a> {
     pub beliefs: &'a Beliefs,
     odds: Odds,
-    data_len: usize,
+    data: Range<usize>,
     check: Option<&'a Check>,
     enough: f64,
     /// The logarithm of the odds of all codewords that have not been found.
@@ -53,7 +54,7 @@ impl<'a> Pool<'a> {
         Self {
             beliefs,
             odds: Odds::new(beliefs, code.parity_len() * beliefs.bits),
-            data_len: code.data_len(),
+            data: code.data_in(code.word_len()),
             check,
             enough: odds_beyond_doubt(threshold),
             unfound: 0.0,
@@ -99,7 +100,7 @@ impl<'a> Pool<'a> {
         let log_odds = self.odds.of(&self.penalties);
         let found = Found { changes, log_odds };
         if log_odds >= floor
-            && self.check.is_none_or(|check| check.accepts(&self.codeword(&found)[..self.data_len]))
+            && self.check.is_none_or(|check| check.accepts(&self.codeword(&found)[self.data.clone()]))
         {
             self.lightest =
                 self.lightest.min(found.changes.iter().map(|&change| self.beliefs.weight(change)).sum());

@@ -88,7 +88,7 @@ impl<R: Read> DecodeReader<R> {
             None => {}
         }
         let end = start + len as u64;
-        if let Err(error) = self.codec.code().check_length(len, self.codec.interleave()) {
+        if let Err(error) = self.codec.layout.check_length::<u8>(len) {
             self.decoded = end..end;
             return Err(invalid(error));
         }
@@ -108,7 +108,7 @@ impl<R: Read> DecodeReader<R> {
             }
         }
         let report = decode(&self.codec, words, erased.as_deref()).map_err(invalid)?;
-        self.codec.framing.to_data_order(words, frame_len);
+        self.codec.layout.to_data_order(words);
         self.repaired += report.changed_symbols() as u64;
         self.frames_decoded
             .extend(report.frames_decoded().zip(is_valid).map(|(decoded, valid)| decoded && valid));

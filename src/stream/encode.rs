@@ -59,7 +59,7 @@ impl<W: Write> EncodeWriter<W> {
 
     /// Encodes the first `len` bytes of the frames into the outbox, which must be empty.
     fn seal(&mut self, len: usize) -> io::Result<()> {
-        self.codec.framing.to_frame_order(&mut self.frames[..len], self.codec.frame_len());
+        self.codec.layout.to_frame_order(&mut self.frames[..len]);
         self.codec.encode_batch_in_place(&mut self.frames[..len]).map_err(invalid)?;
         std::mem::swap(&mut self.frames, &mut self.outbox.bytes);
         self.frames.extend(self.outbox.bytes.drain(len..));

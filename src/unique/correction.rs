@@ -47,6 +47,11 @@ impl Correction {
         self.changes().iter().filter(|change| !erased.contains(change.0)).count()
     }
 
+    /// Twice the errors, and the erasures.
+    pub fn used_parity(&self, erased: &Set) -> u8 {
+        (2 * self.errors(erased) + erased.len()).min(255) as u8
+    }
+
     /// The codeword, unless it lies outside the shortened code.
     pub fn applied_to(&self, received: &Padded) -> Option<Padded> {
         let mut codeword = received.clone();

@@ -28,7 +28,7 @@ impl Choice {
 }
 
 impl WordCodec {
-    /// The way to the codeword with at most `radius` errors, and 2·errors + erasures <= n - k.
+    /// The way to the codeword with at most `radius` errors. `2·radius + erasures` must not exceed n - k.
     /// For a shortened word, positions count the padding too, which may be changed.
     /// It is written into `out`, which must be empty so far.
     pub fn decode(
@@ -40,7 +40,6 @@ impl WordCodec {
         radius: usize,
         out: &mut Correction,
     ) -> Option<()> {
-        let radius = radius.min(self.code.parity_len().checked_sub(erased.len())? / 2);
         let Some((algorithm, by_message)) = choice.0 else {
             return self.find_correction(syndromes, erased, radius, out);
         };

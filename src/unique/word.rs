@@ -1,7 +1,5 @@
 //! The parity and the syndromes of one word.
 
-use alloc::vec::Vec;
-
 use super::transform::{Symbols, Transform};
 use super::values::Evaluator;
 use crate::code::{Padded, Working};
@@ -14,9 +12,8 @@ struct ToParity(Transform);
 
 impl Build<Working> for ToParity {
     fn build(code: &Working) -> Self {
-        let positions = Vec::from_iter(0..code.word_len());
         let k = code.data_len();
-        let entry = code.predictor(&positions[..k], &positions[k..]);
+        let entry = code.parity_predictor();
         let rows =
             (0..code.parity_len()).flat_map(|output| to_rows((0..k).map(|input| entry(output, input))));
         Self(Transform::new(code, rows.collect(), k))
@@ -47,17 +44,18 @@ impl WordCodec {
     /// A transform takes the symbols that are missing for leading zeros.
     #[inline(always)]
     fn needs_padding(&self, word: &[u8]) -> bool {
-        word.len() < self.code.word_len() && self.code.code.pads_after()
+        word.len() < self.code.word_len() && !self.code.code.pads_before()
     }
 
     /// Overwrites the parity of a word.
     pub fn encode(&self, word: &mut [u8]) {
         let padded = self.needs_padding(word).then(|| Padded::new(&self.code.code, word));
-        let (data, parity) = word.split_at_mut(word.len() - self.code.parity_len());
-        let data = padded.as_ref().map_or(&*data, |padded| &padded.whole()[..self.code.data_len()]);
+        let code = &self.code.code;
+        let data = code.data_of(padded.as_ref().map_or(word, Padded::whole));
         let mut sums = [Row::ZERO; 4];
         self.to_parity.get(&self.code).0.apply(&self.code, data, &mut sums);
-        for (symbol, &sum) in parity.iter_mut().zip(rows_as_bytes(&sums)) {
+        let parity = code.parity_in(word.len());
+        for (symbol, &sum) in word[parity].iter_mut().zip(rows_as_bytes(&sums)) {
             *symbol = self.code.outward.at(sum);
         }
     }

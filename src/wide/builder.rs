@@ -6,10 +6,11 @@ use core::str::FromStr;
 
 use super::code::Code;
 use super::codec::Codec;
+use super::findings::Limits;
 use super::tile::Engine;
-use crate::codec::{Options, Order};
+use crate::codec::Options;
 use crate::error::{Error, Result};
-use crate::lanes::Check;
+use crate::lanes::{Check, Order};
 use crate::simd::Kernel;
 
 impl Codec {
@@ -55,6 +56,18 @@ impl CodecBuilder {
         self
     }
 
+    /// A frame has only so many symbols, since its first words are one data symbol shorter than the others.
+    pub fn frame_len(mut self, frame_len: usize) -> Self {
+        self.options.frame_len = Some(frame_len);
+        self
+    }
+
+    /// Keeps so many parity symbols for detection: a word is corrected only if 2·errors + erasures <= n - k - `reserve`.
+    pub fn reserve(mut self, reserve: usize) -> Self {
+        self.options.reserve = reserve;
+        self
+    }
+
     /// The most errors to correct, up to the default of half the distance. Fewer detect more.
     pub fn radius(mut self, radius: usize) -> Self {
         self.options.radius = radius;
@@ -88,9 +101,10 @@ impl CodecBuilder {
     /// Makes the codec.
     ///
     /// # Errors
-    /// The depth is 0, the radius is past half the distance, or a word costs more than the budget.
+    /// The depth is 0, the radius is past half the distance, a word costs more than the budget, or the
+    /// frame length or the reserve does not suit the code.
     pub fn build(self) -> Result<Codec> {
-        self.options.check_depth()?;
+        self.options.check(self.code.lengths(), !self.code.is_reversed())?;
         let budget = self.budget;
         let parity_len = self.code.parity_len();
         let cost = self.code.cost();
@@ -111,9 +125,11 @@ impl CodecBuilder {
     }
 
     fn assemble(self) -> Codec {
-        let framing = self.options.framing(self.code.word_len(), self.code.data_len());
-        let Options { radius, check, records_positions, kernel, .. } = self.options;
-        Codec { engine: Engine::new(self.code, kernel), framing, radius, check, records_positions }
+        let layout = self.options.layout(self.code.lengths(), self.code.is_reversed());
+        let Options { radius, reserve, check, records_positions, kernel, .. } = self.options;
+        let usable_parity = layout.parity_len() - reserve;
+        let limits = Limits { radius: radius.min(usable_parity / 2), usable_parity };
+        Codec { engine: Engine::new(self.code, kernel), layout, limits, check, records_positions }
     }
 }
 

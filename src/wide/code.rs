@@ -3,13 +3,14 @@
 use alloc::format;
 
 use super::field::Field;
-use crate::code::false_accept_probabilities;
+use crate::code::{Lengths, false_accept_probabilities};
 use crate::error::{Error, Result};
 
 /// A cyclic Reed-Solomon code of `n` symbols, perhaps shortened: `k` of data, then `n - k` of parity.
 ///
 /// Take a preset, [build](Self::cyclic) one, or parse a [spec string](crate::Code#spec-strings). That has
-/// the preset `kp4` or `kr4`, or `m` or `poly`, and may have `n`, `k`, `generator`, `first-root` and `root-step`.
+/// the preset `kp4` or `kr4`, or `m` or `poly`, and may have `n`, `k`, `generator`, `first-root`, `root-step`
+/// and `reversed`.
 ///
 /// ```
 /// use farsight::wide::{Code, Field};
@@ -32,6 +33,7 @@ pub struct CyclicBuilder {
     pub(super) generator: u16,
     pub(super) first_root: usize,
     pub(super) root_step: usize,
+    pub(super) reversed: bool,
 }
 
 impl CyclicBuilder {
@@ -50,13 +52,18 @@ impl CyclicBuilder {
         Self { root_step, ..self }
     }
 
+    /// Whether a word is stored lowest coefficient first. Its parity then comes first, and its data last.
+    pub fn reversed(self, reversed: bool) -> Self {
+        Self { reversed, ..self }
+    }
+
     /// Makes the code.
     ///
     /// # Errors
     /// The lengths are not 1 <= k < n < 2^m, a parameter lies outside the field, or `generator^root_step`
     /// has fewer than n distinct powers.
     pub fn build(self) -> Result<Code> {
-        let Self { field, word_len, data_len, generator, first_root, root_step } = self;
+        let Self { field, word_len, data_len, generator, first_root, root_step, .. } = self;
         let units = field.size() - 1;
         Error::check_range("the length n of a cyclic code", word_len, 2..=units)?;
         Error::check_range("the data length k", data_len, 1..=word_len - 1)?;
@@ -78,7 +85,15 @@ impl CyclicBuilder {
 impl Code {
     /// Starts a code with the generator 2, first root 0 and root step 1.
     pub fn cyclic(field: Field, word_len: usize, data_len: usize) -> CyclicBuilder {
-        CyclicBuilder { field, word_len, data_len, generator: 2, first_root: 0, root_step: 1 }
+        CyclicBuilder {
+            field,
+            word_len,
+            data_len,
+            generator: 2,
+            first_root: 0,
+            root_step: 1,
+            reversed: false,
+        }
     }
 
     /// RS(544,514) over GF(1024), of Ethernet at 100 Gb/s and above.
@@ -91,7 +106,7 @@ impl Code {
         Self(Self::cyclic(Field::ETHERNET, 528, 514))
     }
 
-    /// The code of `word_len` symbols whose words are this one's, less some leading zeros.
+    /// The code of `word_len` symbols whose words are this one's, less some zeros that were their highest coefficients.
     ///
     /// # Errors
     /// `word_len` is longer than this code, or leaves no data.
@@ -118,6 +133,15 @@ impl Code {
     /// The field of the symbols.
     pub fn field(&self) -> Field {
         self.0.field
+    }
+
+    /// Whether its words are [stored lowest coefficient first](CyclicBuilder::reversed).
+    pub fn is_reversed(&self) -> bool {
+        self.0.reversed
+    }
+
+    pub(super) fn lengths(&self) -> Lengths {
+        Lengths { word: self.word_len(), data: self.data_len() }
     }
 
     /// Half the distance, (n - k) / 2.

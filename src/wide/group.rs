@@ -7,13 +7,50 @@ use alloc::vec::Vec;
 
 use super::direct;
 use super::fft::{Fft, Values, levels};
+use super::findings::{Erasures, Findings, Limits};
 use super::planes::{Planes, Wide, WideRow, ZERO, dispatch_planes, set_symbol, symbol};
 use super::working::{NO_POINT, Working};
 use crate::field::{LANES, Row};
 use crate::simd::{Mask, Simd, Vector, lanes_of};
 
+/// Up to 64 words, as their sums.
+pub struct Group {
+    pub sums: Vec<WideRow>,
+    pub words: [usize; LANES],
+    pub lanes: u64,
+}
+
+impl Default for Group {
+    fn default() -> Self {
+        Self { sums: Vec::new(), words: [0; LANES], lanes: 0 }
+    }
+}
+
+impl Group {
+    pub fn reset(&mut self, parity_len: usize) {
+        self.sums.clear();
+        self.sums.resize(parity_len, ZERO);
+    }
+
+    pub fn members(&self) -> impl Iterator<Item = usize> {
+        lanes_of(self.lanes).map(|lane| self.words[lane])
+    }
+
+    /// Copies a word of another group to the first free lane.
+    pub fn take(&mut self, other: &Self, lane: usize) {
+        let free = self.lanes.trailing_ones() as usize;
+        for (to, from) in self.sums.iter_mut().zip(&other.sums) {
+            set_symbol(to, free, symbol(from, lane));
+        }
+        self.words[free] = other.words[lane];
+        self.lanes |= 1 << free;
+    }
+}
+
 #[derive(Default)]
 pub struct Scratch {
+    /// Each lane's first erased point, then its second, and so on, or else zero.
+    erased: Vec<WideRow>,
     work: Vec<WideRow>,
     /// Prepared: the syndromes, and then two more vectors.
     factors: Vec<WideRow>,
@@ -53,35 +90,57 @@ pub fn finish(code: &Working, fft: &Fft, sums: &mut [WideRow]) {
     }
 }
 
-/// Calls `found` for each of these lanes that decodes, with its errors as (exponent, value). Returns those lanes.
+/// Adds each of the group's words to the findings. None may have too many erasures.
 pub fn decode(
     (code, fft): (&Working, &Fft),
-    syndromes: &[WideRow],
-    lanes: u64,
-    radius: usize,
+    group: &mut Group,
+    erasures: &Erasures,
+    limits: Limits,
     scratch: &mut Scratch,
-    mut found: impl FnMut(usize, &mut dyn Iterator<Item = (u16, u16)>),
-) -> u64 {
-    let lengths = dispatch_planes!(code, |p| berlekamp_massey(p, syndromes, radius, scratch));
-    let in_range = lanes_of(lanes)
-        .filter(|&lane| usize::from(lengths.0[lane]) <= radius)
-        .fold(0, |all, lane| all | 1 << lane);
-    let longest = lanes_of(in_range).map(|lane| usize::from(lengths.0[lane])).max().unwrap_or(0);
-    scratch.locator.truncate(longest + 1);
+    findings: &mut Findings,
+) {
+    finish(code, fft, &mut group.sums);
+    let erased = load_erasures(code, group, erasures, &mut scratch.erased);
+    let radius = |lane: usize| limits.radius_beside(erased.0[lane].into()).unwrap_or(0);
+    let most =
+        lanes_of(group.lanes).map(|lane| usize::from(erased.0[lane]) + radius(lane)).max().unwrap_or(0);
+    let errors = dispatch_planes!(code, |p| berlekamp_massey(p, &group.sums, &erased, most, scratch));
+    let length = |lane: usize| erased.0[lane] + errors.0[lane];
+    let in_range = lanes_where(group.lanes, |lane| usize::from(errors.0[lane]) <= radius(lane));
+    let longest = lanes_of(in_range).map(length).max().unwrap_or(0);
+    scratch.locator.truncate(usize::from(longest) + 1);
     let counts = if in_range == 0 { [0; LANES] } else { find_roots(code, fft, in_range, scratch) };
-    let decoded = lanes_of(in_range)
-        .filter(|&lane| counts[lane] == lengths.0[lane])
-        .fold(0, |all, lane| all | 1 << lane);
+    let decoded = lanes_where(in_range, |lane| counts[lane] == length(lane));
     if decoded != 0 {
         dispatch_planes!(code, |p| evaluate_at_roots(p, scratch));
     }
     for lane in lanes_of(decoded) {
-        let error = |(exponents, [evaluator, odd_terms]): (&[u16; LANES], &[WideRow; 2])| {
+        let change = |(exponents, [evaluator, odd_terms]): (&[u16; LANES], &[WideRow; 2])| {
             (exponents[lane], code.error(exponents[lane], symbol(evaluator, lane), symbol(odd_terms, lane)))
         };
-        found(lane, &mut scratch.exponents.iter().zip(&scratch.slots).take(counts[lane].into()).map(error));
+        let slots = scratch.exponents.iter().zip(&scratch.slots).take(counts[lane].into());
+        findings.add(group.words[lane], errors.0[lane].into(), slots.map(change));
     }
-    decoded
+    findings.failed.extend(lanes_of(group.lanes & !decoded).map(|lane| group.words[lane]));
+}
+
+fn lanes_where(lanes: u64, condition: impl Fn(usize) -> bool) -> u64 {
+    lanes_of(lanes).filter(|&lane| condition(lane)).fold(0, |all, lane| all | 1 << lane)
+}
+
+/// Returns how many each lane has.
+fn load_erasures(code: &Working, group: &Group, erasures: &Erasures, points: &mut Vec<WideRow>) -> Row {
+    let mut counts = Row::ZERO;
+    points.clear();
+    for lane in lanes_of(group.lanes) {
+        let exponents = erasures.of(group.words[lane]);
+        counts.0[lane] = exponents.len() as u8;
+        points.resize(points.len().max(exponents.len()), ZERO);
+        for (row, &exponent) in points.iter_mut().zip(exponents) {
+            set_symbol(row, lane, code.points[usize::from(exponent)]);
+        }
+    }
+    counts
 }
 
 /// The term of this degree in the product of a polynomial and the prepared syndromes.
@@ -100,18 +159,21 @@ fn convolve<S: Simd>(
     sum
 }
 
-/// Returns each lane's length. A locator that is longer than the radius is cut off, and so is wrong.
+/// Returns each lane's number of errors. A locator whose degree is past `most` is cut off, and so is wrong.
+///
+/// A lane's first steps multiply its locator by 1 - x·z for its erased points: x stands in for the discrepancy.
 #[inline(always)]
 fn berlekamp_massey<S: Simd>(
     p: Planes<'_, S>,
     syndromes: &[WideRow],
-    radius: usize,
+    erasures: &Row,
+    most: usize,
     scratch: &mut Scratch,
 ) -> Row {
     let s = p.s;
     let bits = p.gf.bits as usize;
     let parity = syndromes.len();
-    let Scratch { factors, locator, earlier, .. } = scratch;
+    let Scratch { erased, factors, locator, earlier, .. } = scratch;
     factors.resize((parity + 2) * bits, ZERO);
     for (index, multiples) in factors.chunks_mut(bits).enumerate() {
         p.prepare(if index < parity { p.load(&syndromes[index]) } else { p.splat(1) }, multiples);
@@ -119,36 +181,47 @@ fn berlekamp_massey<S: Simd>(
     let (syndromes, rest) = factors.split_at_mut(parity * bits);
     let (miss, last_miss) = rest.split_at_mut(bits);
     // The earlier locator is a window that slides down one place at each step, which multiplies it by z.
-    for (terms, len) in [(&mut *locator, radius + 1), (&mut *earlier, parity + radius + 1)] {
+    for (terms, len) in [(&mut *locator, most + 1), (&mut *earlier, parity + most + 1)] {
         terms.clear();
         terms.resize(len, ZERO);
     }
     (locator[0], earlier[parity]) = (p.splat(1).to_row(), p.splat(1).to_row());
-    let mut lengths = s.zero();
+    let erasures = s.load(erasures);
+    let mut errors = s.zero();
     let mut longest = 0;
     for step in 0..parity {
-        let discrepancy = convolve(p, &locator[..=longest], syndromes, step);
+        let erasing = !erasures.at_most(s.splat(step as u8));
+        let mut discrepancy = p.splat(0);
+        if erasing.bits() != u64::MAX {
+            discrepancy = convolve(p, &locator[..=longest], syndromes, step);
+        }
+        if let Some(points) = erased.get(step) {
+            discrepancy = Wide::select(erasing, p.load(points), discrepancy);
+        }
         let misses = !p.is_zero(discrepancy);
         if misses.bits() == 0 {
             continue;
         }
-        let grows = misses & lengths.saturating_add(lengths).at_most(s.splat(step as u8));
-        lengths = grows.select(s.splat(step as u8 + 1).wrapping_sub(lengths), lengths);
-        while longest < radius && lengths.at_most(s.splat(longest as u8)).bits() != u64::MAX {
+        let own_step = s.splat(step as u8).wrapping_sub(erasures);
+        let grows = misses & !erasing & errors.saturating_add(errors).at_most(own_step);
+        errors = grows.select(own_step.saturating_add(s.splat(1)).wrapping_sub(errors), errors);
+        let lengths = erasing.select(s.splat(step as u8 + 1), erasures.saturating_add(errors));
+        while longest < most && lengths.at_most(s.splat(longest as u8)).bits() != u64::MAX {
             longest += 1;
         }
         p.prepare(discrepancy, miss);
         for (term, earlier) in locator[..=longest].iter_mut().zip(&mut earlier[parity - 1 - step..]) {
             let old = p.load(term);
             let shifted = p.load(earlier);
-            *term = (p.mul(last_miss, old) + p.mul(miss, shifted)).to_row();
-            *earlier = Wide::select(grows, old, shifted).to_row();
+            let new = p.mul(last_miss, old) + p.mul(miss, shifted);
+            *term = new.to_row();
+            *earlier = Wide::select(erasing, new, Wide::select(grows, old, shifted)).to_row();
         }
         for (last, new) in last_miss.iter_mut().zip(&*miss) {
             *last = Wide::select(grows, p.load(new), p.load(last)).to_row();
         }
     }
-    lengths.to_row()
+    errors.to_row()
 }
 
 /// Fills the slots, and returns how many roots each lane has among the points.

@@ -2,11 +2,22 @@
 //!
 //! These steps take time in the square of the parity count, which for a long word is the smaller part.
 
-use alloc::vec;
 use alloc::vec::Vec;
 
+use super::findings::Change;
 use super::tables::Gf;
 use super::working::Working;
+
+#[derive(Default)]
+pub struct Scratch {
+    /// The locator.
+    pub terms: Vec<u16>,
+    // These hold logarithms.
+    syndromes: Vec<u32>,
+    current: Vec<u32>,
+    earlier: Vec<u32>,
+    saved: Vec<u32>,
+}
 
 /// The term of degree `degree` in the product of two polynomials that are given as logarithms.
 #[inline(always)]
@@ -14,21 +25,25 @@ fn convolve(gf: &Gf, a: &[u32], b: &[u32], degree: usize) -> u16 {
     a.iter().zip(b[..=degree].iter().rev()).fold(0, |sum, (a, b)| sum ^ gf.exp(a + b))
 }
 
-pub fn logs(gf: &Gf, symbols: &[u16]) -> Vec<u32> {
-    symbols.iter().map(|&symbol| gf.log(symbol)).collect()
+fn set_logs(gf: &Gf, symbols: &[u16], logs: &mut Vec<u32>) {
+    logs.clear();
+    logs.extend(symbols.iter().map(|&symbol| gf.log(symbol)));
 }
 
-/// The product of 1 - x·z over the erased points and at most `radius` wrong ones, by Berlekamp-Massey.
-/// `2·radius + erasures` must not exceed n - k.
+/// Finds the product of 1 - x·z over the erased points and at most `radius` wrong ones, by Berlekamp-Massey, and
+/// returns how many those are. `2·radius + erasures` must not exceed n - k.
 pub fn berlekamp_massey(
     code: &Working,
-    syndromes: &[u32],
+    sums: &[u16],
     erased: &[u16],
     radius: usize,
-) -> Option<Vec<u16>> {
+    Scratch { terms: locator, syndromes, current, earlier, saved }: &mut Scratch,
+) -> Option<usize> {
     let gf = &code.gf;
     let erasures = erased.len();
-    let mut locator = vec![0; erasures + radius + 1];
+    set_logs(gf, sums, syndromes);
+    locator.clear();
+    locator.resize(erasures + radius + 1, 0);
     locator[0] = 1;
     for (degree, &exponent) in erased.iter().enumerate() {
         let x = gf.log(code.points[usize::from(exponent)]);
@@ -36,9 +51,11 @@ pub fn berlekamp_massey(
             locator[i + 1] ^= gf.exp(gf.log(locator[i]) + x);
         }
     }
-    let mut current = logs(gf, &locator);
-    let mut earlier = Vec::with_capacity(locator.len());
-    let mut saved = Vec::with_capacity(locator.len());
+    set_logs(gf, locator, current);
+    for logs in [&mut *earlier, &mut *saved] {
+        logs.clear();
+        logs.reserve(locator.len());
+    }
     earlier.extend_from_slice(&current[..=erasures]);
     let mut length = erasures;
     let mut shift = 0;
@@ -56,26 +73,26 @@ pub fn berlekamp_massey(
             length = Some(step + 1 + erasures - length).filter(|&length| length < locator.len())?;
         }
         let factor = gf.reduce(gf.log(discrepancy) + gf.units - last_miss);
-        for ((term, log), earlier) in locator[shift..].iter_mut().zip(&mut current[shift..]).zip(&earlier) {
+        for ((term, log), earlier) in locator[shift..].iter_mut().zip(&mut current[shift..]).zip(&*earlier) {
             *term ^= gf.exp(factor + earlier);
             *log = gf.log(*term);
         }
         if grows {
-            core::mem::swap(&mut earlier, &mut saved);
+            core::mem::swap(earlier, saved);
             (shift, last_miss) = (0, gf.log(discrepancy));
         }
     }
     locator.truncate(length + 1);
-    Some(locator)
+    Some(length - erasures)
 }
 
 /// The error at each of these exponents, which must be all of the locator's roots.
-pub fn forney(code: &Working, syndromes: &[u32], locator: &[u16], exponents: &[u16]) -> Vec<u16> {
+pub fn forney(code: &Working, exponents: &[u16], scratch: &mut Scratch) -> impl Iterator<Item = Change> {
     let gf = &code.gf;
-    let locator = logs(&code.gf, locator);
-    let evaluator =
-        Vec::from_iter((0..exponents.len()).map(|degree| gf.log(convolve(gf, &locator, syndromes, degree))));
-    let error = |&exponent: &u16| {
+    let Scratch { syndromes, current: locator, saved: evaluator, .. } = scratch;
+    evaluator.clear();
+    evaluator.extend((0..exponents.len()).map(|degree| gf.log(convolve(gf, locator, syndromes, degree))));
+    let error = move |&exponent: &u16| {
         let z = gf.reduce(gf.units - gf.log(code.points[usize::from(exponent)]));
         let square = gf.reduce(2 * z);
         let mut even = 0;
@@ -87,7 +104,7 @@ pub fn forney(code: &Working, syndromes: &[u32], locator: &[u16], exponents: &[u
             odd_terms ^= gf.exp(odd_term + odd);
             even = gf.reduce(even + square);
         }
-        code.error(exponent, numerator, odd_terms)
+        (exponent, code.error(exponent, numerator, odd_terms))
     };
-    exponents.iter().map(error).collect()
+    exponents.iter().map(error)
 }

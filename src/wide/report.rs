@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::codec::outcome_queries;
+use crate::lanes::Layout;
 
 /// What became of one word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -38,8 +39,12 @@ impl Outcome {
 pub struct Report {
     pub(super) outcomes: Vec<Outcome>,
     /// Each changed symbol as its word and its position, ascending.
-    pub(super) changes: Option<Vec<(usize, u16)>>,
-    pub(super) depth: usize,
+    pub(super) changes: Vec<(usize, u16)>,
+    pub(super) has_positions: bool,
+    /// Twice each word's errors, and its erasures.
+    pub(super) used_parity: Vec<u16>,
+    depth: usize,
+    parity_len: usize,
 }
 
 impl Report {
@@ -50,9 +55,44 @@ impl Report {
     /// `None` if there is no such word, or if the codec was built without
     /// [`record_positions`](super::CodecBuilder::record_positions).
     pub fn positions(&self, word: usize) -> Option<impl Iterator<Item = usize>> {
-        let changes = self.changes.as_ref()?;
-        let count = self.outcomes.get(word)?.changed_symbols();
-        let first = changes.partition_point(|&(other, _)| other < word);
-        Some(changes[first..first + count].iter().map(|&(_, position)| position.into()))
+        let count = self.outcomes.get(word).filter(|_| self.has_positions)?.changed_symbols();
+        let first = self.changes.partition_point(|&(other, _)| other < word);
+        Some(self.changes[first..first + count].iter().map(|&(_, position)| position.into()))
+    }
+
+    /// The parity symbols that a word's correction left unused: n - k, less twice its errors, less its erasures.
+    ///
+    /// `None` if there is no such word, or it is not decoded.
+    pub fn spare_parity(&self, word: usize) -> Option<usize> {
+        let is_decoded = self.outcomes.get(word)?.is_decoded();
+        is_decoded.then(|| self.parity_len - usize::from(self.used_parity[word]))
+    }
+
+    pub(super) fn empty() -> Self {
+        Self {
+            outcomes: Vec::new(),
+            changes: Vec::new(),
+            has_positions: false,
+            used_parity: Vec::new(),
+            depth: 1,
+            parity_len: 0,
+        }
+    }
+
+    pub(super) fn start(&mut self, layout: Layout, has_positions: bool) {
+        self.outcomes.clear();
+        self.changes.clear();
+        self.used_parity.clear();
+        self.has_positions = has_positions;
+        self.depth = layout.depth;
+        self.parity_len = layout.parity_len();
+    }
+
+    /// Adds the words that come next.
+    pub(super) fn append(&mut self, next: Self) {
+        let first = self.outcomes.len();
+        self.changes.extend(next.changes.iter().map(|&(word, position)| (first + word, position)));
+        self.outcomes.extend(next.outcomes);
+        self.used_parity.extend(next.used_parity);
     }
 }

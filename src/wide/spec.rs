@@ -5,7 +5,7 @@ use core::str::FromStr;
 
 use super::code::{Code, CyclicBuilder};
 use super::field::Field;
-use crate::code::{Lengths, Pairs, WIDE_PRESETS, check_degree, problem};
+use crate::code::{Pairs, WIDE_PRESETS, check_degree, problem};
 use crate::error::{Error, Result};
 
 impl Code {
@@ -47,12 +47,13 @@ impl FromStr for Code {
         let preset =
             preset.map(|name| Error::choose("preset for wide symbols", &name, &presets)).transpose()?;
         let field = field(&mut pairs, preset.map(Self::field))?;
-        let preset = preset.map(|code| Lengths { word: code.word_len(), data: code.data_len() });
+        let preset = preset.map(Self::lengths);
         let lengths = pairs.lengths(preset, field.size() - 1)?;
         let options = Self::cyclic(field, lengths.word, lengths.data)
             .generator(pairs.number("generator")?.unwrap_or(2))
             .first_root(pairs.count("first-root")?.unwrap_or(0))
-            .root_step(pairs.count("root-step")?.unwrap_or(1));
+            .root_step(pairs.count("root-step")?.unwrap_or(1))
+            .reversed(pairs.flag("reversed")?.unwrap_or(false));
         match pairs.unused() {
             Some(key) => Err(problem(key, "is only for symbols of up to 8 bits")),
             None => options.build(),
@@ -62,9 +63,10 @@ impl FromStr for Code {
 
 impl fmt::Display for Code {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let CyclicBuilder { field, word_len, data_len, generator, first_root, root_step } = self.0;
+        let CyclicBuilder { field, word_len, data_len, generator, first_root, root_step, reversed } = self.0;
         write!(f, "n={word_len},k={data_len},poly={:#x}", field.polynomial())?;
-        write!(f, ",generator={generator},first-root={first_root},root-step={root_step}")
+        write!(f, ",generator={generator},first-root={first_root},root-step={root_step}")?;
+        f.write_str(if reversed { ",reversed" } else { "" })
     }
 }
 

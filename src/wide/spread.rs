@@ -23,6 +23,7 @@ pub struct Scratch {
     sums: Vec<WideRow>,
     work: Vec<WideRow>,
     hits: Vec<(usize, u64)>,
+    terms: Vec<u16>,
 }
 
 #[derive(Clone)]
@@ -100,10 +101,16 @@ impl Spread {
     }
 
     /// The word may be shortened.
-    pub fn syndromes(&self, code: &Working, fft: &Fft, word: &[u16], scratch: &mut Scratch) -> Vec<u16> {
+    pub fn syndromes(
+        &self,
+        code: &Working,
+        fft: &Fft,
+        word: &[u16],
+        syndromes: &mut [u16],
+        scratch: &mut Scratch,
+    ) {
         let Scratch { rows, sums, work, .. } = scratch;
         let bits = code.gf.bits as usize;
-        let mut syndromes = alloc::vec![0; code.parity_len()];
         sums.resize(syndromes.len(), ZERO);
         rows.clear();
         if self.catch_up.is_empty() {
@@ -132,22 +139,22 @@ impl Spread {
             .sum_of_lanes();
         });
         if self.catch_up.is_empty() {
-            fft.to_power_sums(&code.gf, &mut syndromes);
+            fft.to_power_sums(&code.gf, syndromes);
         }
-        syndromes
     }
 
-    /// The exponents below `len` that the roots of a locator stand for.
+    /// Appends the exponents below `len` that the roots of a locator stand for.
     pub fn roots(
         &self,
         code: &Working,
         fft: &Fft,
         locator: &[u16],
         len: usize,
+        exponents: &mut Vec<u16>,
         scratch: &mut Scratch,
-    ) -> Vec<u16> {
-        let Scratch { rows, work, hits, .. } = scratch;
-        let mut exponents = Vec::with_capacity(locator.len());
+    ) {
+        let Scratch { rows, work, hits, terms, .. } = scratch;
+        exponents.reserve(locator.len());
         hits.clear();
         rows.clear();
         if locator.len() <= self.first_powers.len() {
@@ -162,8 +169,9 @@ impl Spread {
                 hits.iter().flat_map(|&(row, lanes)| lanes_of(lanes).map(move |lane| row * LANES + lane));
             exponents.extend(found.filter(|&exponent| exponent < len).map(|exponent| exponent as u16));
         } else {
-            let mut terms = locator.to_vec();
-            fft.to_fft_basis(&code.gf, &mut terms);
+            terms.clear();
+            terms.extend_from_slice(locator);
+            fft.to_fft_basis(&code.gf, terms);
             rows.extend(terms.iter().map(|&term| to_row(&[term; LANES], 0)));
             self.shift(code, rows, false);
             fft.roots(code, rows, 1 << self.row_bits, work, hits);
@@ -174,6 +182,5 @@ impl Spread {
                 roots.filter(|&root| root < code.exponents.len()).map(|root| code.exponent_of_root(root));
             exponents.extend(found.filter(|&exponent| usize::from(exponent) < len));
         }
-        exponents
     }
 }

@@ -10,6 +10,7 @@ mod manual;
 mod misreads;
 #[cfg(unix)]
 mod nightly;
+mod parity;
 mod reconstruct;
 mod sidecars;
 mod soft;

@@ -1,5 +1,6 @@
 //! Tests of the public API, in one binary so that it is linked once. All randomness is seeded.
 
+mod allocations;
 mod batches;
 mod calls;
 mod captures;
@@ -18,6 +19,7 @@ mod interruptions;
 mod joint;
 mod known_faults;
 mod layers;
+mod layouts;
 mod lists;
 mod reference;
 mod shards;

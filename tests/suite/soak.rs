@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use crate::lists::every_choice;
 use crate::reference::wide::{WideReference, check_batch};
-use crate::reference::{Reference, checks};
+use crate::reference::{Reference, checks, layouts};
 use crate::{seeded, some_kernel};
 
 const WORDS_PER_CODE: usize = 1 << 14;
@@ -26,6 +26,8 @@ fn soak_one_code(seed: usize) {
     checks::shards(&mut rng, kernel);
     let wide = WideReference::random(&mut rng, if seed.is_multiple_of(8) { 1100 } else { 100 }, 40);
     check_batch(&mut rng, &wide, kernel, 150);
+    layouts::check_bytes(&mut rng, &code, kernel, 150, &mut Default::default());
+    layouts::check_wide(&mut rng, &wide, kernel, 20, &mut Default::default());
 
     let (n, parity, depth) = (code.n, code.parity(), *[1, 1, 2, 8, 64, 1024].choose(&mut rng).unwrap());
     let codec = Codec::builder(code.code.clone()).interleave(depth).kernel(kernel).build().unwrap();

@@ -1,9 +1,7 @@
 //! `decode`, for frames that lie back to back.
 
-use std::io::Write;
-
 use anyhow::Result;
-use farsight::{Code, Codec, Kernel, Order, Outcome, Report};
+use farsight::{Batch, Code, Codec, CodecBuilder, Kernel, Order, Outcome, Report, Scratch};
 
 use crate::args::Decode;
 use crate::files::{Backup, BadSectors, Chunking, Files, Sink};
@@ -11,23 +9,22 @@ use crate::identify::Head;
 use crate::json::{self, WordLine};
 use crate::messages::{say, warn_of_risk};
 use crate::misread::{FirstBytes, Misreads};
+use crate::shape::Shape;
 use crate::soft::{Samples, advise_on_polarity, check_radius};
 use crate::status::Status;
 use crate::tally::Tally;
+use crate::values::set_if_given;
 
-fn write_report(lines: &mut impl Write, first_word: u64, report: &Report) -> Result<()> {
-    for (index, &outcome) in
-        report.outcomes().iter().enumerate().filter(|(_, outcome)| **outcome != Outcome::Clean)
-    {
-        let line = WordLine {
-            past_half_distance: matches!(outcome, Outcome::Recovered { .. }),
-            ambiguous: outcome == Outcome::Ambiguous,
-            probability: report.probability(index),
-            ..WordLine::new(first_word + index as u64, outcome.is_decoded(), report.positions(index))
-        };
-        json::write_line(lines, &line)?;
-    }
-    Ok(())
+/// A line for each word that changed or failed.
+pub fn report_lines(report: &Report, first_word: u64, args: &Decode) -> impl Iterator<Item = WordLine> {
+    let damaged = report.outcomes().iter().enumerate().filter(|word| *word.1 != Outcome::Clean);
+    damaged.map(move |(index, &outcome)| WordLine {
+        past_half_distance: matches!(outcome, Outcome::Recovered { .. }),
+        ambiguous: outcome == Outcome::Ambiguous,
+        probability: report.probability(index),
+        spare_parity: args.reserve.and(report.spare_parity(index)),
+        ..WordLine::new(first_word + index as u64, outcome.is_decoded(), report.positions(index))
+    })
 }
 
 /// Moves each frame's data to the front.
@@ -45,16 +42,22 @@ fn strip_parity<'a>(codec: &Codec, words: &'a mut [u8]) -> &'a [u8] {
 fn write_frames(sink: &mut Sink, codec: &Codec, words: &mut [u8], keeps_parity: bool) -> Result<()> {
     match codec.order() {
         _ if keeps_parity => sink.write_frames(words, codec.frame_len())?,
-        Order::Interleaved => sink.write_frames(strip_parity(codec, words), codec.frame_data_len())?,
+        Order::Interleaved if !codec.code().is_reversed() => {
+            sink.write_frames(strip_parity(codec, words), codec.frame_data_len())?
+        }
         _ => sink.write_frames(&codec.extract_data(words)?, codec.frame_data_len())?,
     }
     Ok(())
 }
 
+pub fn options(code: Code, args: &Decode, kernel: Kernel) -> CodecBuilder {
+    let options = args.codec_options(kernel)(Codec::builder(code));
+    options.interleave(args.frames.depth()).record_positions(args.report.is_some())
+}
+
 pub fn run(code: Code, args: Decode, kernel: Kernel) -> Result<Status> {
     let frames = &args.frames;
-    let options = args.codec_options(kernel)(Codec::builder(code)).interleave(frames.interleave.unwrap_or(1));
-    let codec = options.record_positions(args.report.is_some()).build()?;
+    let codec = options(code, &args, kernel).build()?;
     let randomizer = frames.randomizer;
     check_radius(&codec, &args)?;
     warn_of_risk(codec.code(), codec.radius());
@@ -68,47 +71,48 @@ pub fn run(code: Code, args: Decode, kernel: Kernel) -> Result<Status> {
     let mut sink = Sink::new(files.create(&args.streams.output)?, frames.hex);
     let mut lines = files.create_report(&args.report)?;
 
-    let mut tally = Tally::new(&codec);
+    let mut tally = Tally::new(Shape::from(&codec));
     let mut misreads = Misreads::default();
     let mut head = Head::default();
     let mut first_bytes = FirstBytes::default();
     let mut samples = args.soft.map(Samples::new);
     let mut decided = Vec::new();
+    let mut scratch = Scratch::default();
+    let shape = Shape::from(&codec);
     let symbol_size = args.soft.map_or(1, |kind| kind.size() * codec.code().field().bits() as usize);
     let chunking = Chunking::of(&codec, symbol_size * codec.frame_len(), frames.hex);
     let ended = input.for_each_chunk(chunking, &mut erasures, |chunk| {
+        let soft_report;
         let (words, erased, report) = if let Some(samples) = &mut samples {
             samples.load(chunk.bytes, chunk.offset, args.invert)?;
-            let report = samples.decode(&codec, frames, &mut decided)?;
+            soft_report = samples.decode(&codec, frames, &mut decided)?;
             if randomizer.is_none() {
                 head.see(&decided);
             }
-            (&mut decided[..], None, report)
+            (&mut decided[..], None, &soft_report)
         } else {
             head.see(chunk.bytes);
             if !frames.hex {
                 misreads.see(&chunk, codec.frame_len());
             }
             frames.randomize(chunk.bytes, codec.frame_len());
-            let report = match &chunk.erased {
-                Some(erased) => codec.decode_batch_with_erasures(chunk.bytes, erased),
-                None => codec.decode_batch(chunk.bytes),
-            };
+            let batch = set_if_given(Batch::new(chunk.bytes), chunk.erased.as_deref(), Batch::with_erasures);
+            let report = codec.decode_with(batch, &mut scratch);
             let report = report.map_err(|error| misreads.explain(error.offset_by(chunk.offset)))?;
             (chunk.bytes, chunk.erased.as_deref(), report)
         };
         if randomizer.is_none() {
-            misreads.see_decoded((codec.frame_len(), codec.interleave()), words, report.outcomes());
+            misreads.see_decoded(shape, words, report.outcomes());
             let decoded = words.chunks(codec.frame_len()).zip(report.frames_decoded());
             for (frame, _) in decoded.filter(|frame| frame.1) {
                 first_bytes.see(frame);
             }
         }
         let first_word = tally.words;
-        tally.add(words.len(), erased, report.outcomes());
+        tally.add(words.len(), erased.map(|marks| shape.count_in_frames(marks)), report.outcomes());
         write_frames(&mut sink, &codec, words, args.keep_parity)?;
         if let Some(lines) = &mut lines {
-            write_report(lines, first_word, &report)?;
+            report_lines(report, first_word, &args).try_for_each(|line| json::write_line(lines, &line))?;
             lines.flush_unless(chunk.has_more)?;
         }
         Ok(sink.flush_unless(chunk.has_more)?)

@@ -60,7 +60,7 @@ fn deframer(code: Option<Code>, args: &Decode, kernel: Kernel) -> Result<Deframe
         return Ok(Deframer::cadu(known)?);
     }
     let randomizer = frames.randomizer.unwrap_or_default();
-    let options = |builder: CodecBuilder| options(builder).interleave(frames.interleave.unwrap_or(1));
+    let options = |builder: CodecBuilder| options(builder).interleave(frames.depth());
     let codec = options(Codec::builder(code.clone().unwrap_or_else(Code::dvb))).build()?;
     check_radius(&codec, args)?;
     let format = match frames.sync {

@@ -4,11 +4,12 @@ use anyhow::Result;
 use farsight::capture::Format;
 use farsight::convolutional::{Encoder, Tail};
 use farsight::stream::Erasures;
-use farsight::{Code, Codec, Kernel};
+use farsight::{Code, Codec, CodecBuilder, Kernel};
 
-use crate::args::Encode;
+use crate::args::{Encode, Frames};
 use crate::files::{Backup, BadSectors, Chunking, Files, Sink};
 use crate::status::Status;
+use crate::values::set_if_given;
 
 /// A convolutional encoder whose bits are packed into bytes.
 struct Channel {
@@ -45,14 +46,18 @@ impl Channel {
     }
 }
 
+pub fn options(code: Code, frames: &Frames, kernel: Kernel) -> CodecBuilder {
+    let options = Codec::builder(code).interleave(frames.depth()).order(frames.order).kernel(kernel);
+    set_if_given(options, frames.frame_len, CodecBuilder::frame_len)
+}
+
 pub fn run(
     code: Code,
     Encode { frames, convolutional, streams, .. }: &Encode,
     kernel: Kernel,
 ) -> Result<Status> {
-    let depth = frames.interleave.unwrap_or(1);
     let randomizer = frames.randomizer.unwrap_or_default();
-    let codec = Codec::builder(code).interleave(depth).order(frames.order).kernel(kernel).build()?;
+    let codec = options(code, frames, kernel).build()?;
     let format = frames.sync.map(|marker| Format::new(codec.clone(), marker)).transpose()?;
     let format = format.map(|format| format.with_randomizer(randomizer));
     let format = format

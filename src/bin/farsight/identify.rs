@@ -25,9 +25,6 @@ fn flags(found: &Identity) -> String {
     if found.interleave > 1 {
         flags += &format!(" --interleave {}", found.interleave);
     }
-    if found.is_parity_first {
-        flags += " --keep-parity";
-    }
     if found.randomizer != Randomizer::None {
         flags += &format!(" --randomizer {}", found.randomizer);
     }
@@ -103,9 +100,9 @@ pub fn run(path: &Option<PathBuf>, is_hex: bool) -> Result<Status> {
         decoded_words - clean_words,
         (evidence * 2f64.log10()).floor().min(99.0)
     );
-    if found.is_parity_first {
+    if found.code.is_reversed() {
         say!(
-            "warning: each word seems to start with its parity, so its data is its last {} symbols",
+            "each word seems to start with its parity, so its data is its last {} symbols",
             found.code.data_len()
         );
     }

@@ -24,12 +24,22 @@ pub struct WordLine {
     pub ambiguous: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub probability: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub spare_parity: Option<usize>,
 }
 
 impl WordLine {
     pub fn new(word: u64, is_decoded: bool, positions: Option<impl Iterator<Item = usize>>) -> Self {
         let (status, positions) =
             if is_decoded { ("corrected", positions.map(Vec::from_iter)) } else { ("failed", None) };
-        Self { word, status, positions, past_half_distance: false, ambiguous: false, probability: None }
+        Self {
+            word,
+            status,
+            positions,
+            past_half_distance: false,
+            ambiguous: false,
+            probability: None,
+            spare_parity: None,
+        }
     }
 }

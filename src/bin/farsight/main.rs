@@ -11,9 +11,11 @@ mod list;
 mod manual;
 mod messages;
 mod misread;
+mod parity;
 mod protect;
 mod reconstruct;
 mod recover;
+mod shape;
 mod shards;
 mod sidecar;
 mod simulate;
@@ -43,12 +45,18 @@ fn run(Arguments { command, kernel, threads }: Arguments) -> Result<Status> {
         _ => rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0).into()).build_global()?,
     }
     match command {
-        Command::Encode(args) => match &args.code {
-            AnyCode::Bytes(code) => encode::run(code.clone(), &args, kernel),
-            AnyCode::Wide(code) => wide::encode(code, &args, kernel),
-        },
+        Command::Encode(args) => {
+            args.frames.check_depth()?;
+            match &args.code {
+                _ if args.frames.parity_file.is_some() => parity::encode(&args, kernel),
+                AnyCode::Bytes(code) => encode::run(code.clone(), &args, kernel),
+                AnyCode::Wide(code) => wide::encode(code, &args, kernel),
+            }
+        }
         Command::Decode(args) => {
+            args.frames.check_depth()?;
             match (args.code.clone(), args.capture.is_some() || args.frames.sync.is_some()) {
+                (Some(code), _) if args.frames.parity_file.is_some() => parity::decode(&code, &args, kernel),
                 (Some(AnyCode::Wide(code)), _) => wide::decode(&code, &args, kernel),
                 (Some(AnyCode::Bytes(code)), false) => decode::run(code, args, kernel),
                 (Some(AnyCode::Bytes(code)), true) => deframe::run(Some(code), args, kernel),

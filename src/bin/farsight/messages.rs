@@ -55,6 +55,10 @@ impl Progress {
         Self { bar, hidden_since: Some(Instant::now()) }
     }
 
+    pub fn hide(&mut self) {
+        self.hidden_since = None;
+    }
+
     pub fn advance(&mut self, amount: usize) {
         if self.hidden_since.take_if(|start| start.elapsed() > PATIENCE).is_some() {
             self.bar.set_draw_target(ProgressDrawTarget::stderr());

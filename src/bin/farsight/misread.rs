@@ -8,6 +8,7 @@ use farsight::{Code, Codec};
 
 use crate::files::Chunk;
 use crate::messages::say;
+use crate::shape::Shape;
 use crate::tally::Fate;
 
 /// Fewer digits in a row occur by chance.
@@ -60,12 +61,9 @@ impl Misreads {
 
     /// In a cyclic code, a shortened word followed by zeros is a longer codeword. So bytes after a
     /// word are "corrected" to zero, and as many bytes of its parity pass for data.
-    pub fn see_decoded(
-        &mut self,
-        (frame_len, depth): (usize, usize),
-        words: &[u8],
-        outcomes: &[impl Copy + Into<Fate>],
-    ) {
+    pub fn see_decoded(&mut self, shape: Shape, words: &[u8], outcomes: &[impl Copy + Into<Fate>]) {
+        let frame_len = shape.frame_len() * shape.symbol_bytes();
+        let ends_in_parity = shape.depth == 1 && !shape.is_reversed;
         let is_blank = |word: &[u8]| word.iter().all(|&byte| byte == 0);
         // The data itself may be hex text. Then its words are clean.
         let clean = || outcomes.iter().filter(|&&word| matches!(word.into(), Fate::Clean)).count();
@@ -76,8 +74,8 @@ impl Misreads {
         let zeroed = pairs.take_while(|&(&now, &before)| now == 0 && before != 0).count();
         // Any error in a blank word is corrected to zero, so only a line end after a short one counts.
         let is_telling = !is_blank(last_word) || self.is_tail_short && self.ends_a_line();
-        self.zeroed = if depth == 1 && is_telling { zeroed } else { 0 };
-        if depth == 1 {
+        self.zeroed = if ends_in_parity && is_telling { zeroed } else { 0 };
+        if ends_in_parity {
             let is_corrected =
                 |&(_, &outcome): &(_, &_)| !matches!(Into::<Fate>::into(outcome), Fate::Clean | Fate::Failed);
             let corrected = words.chunks(frame_len).zip(outcomes).filter(is_corrected);

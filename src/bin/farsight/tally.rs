@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use farsight::{Code, Codec, Field, Outcome, wide};
+use farsight::{Code, Field, Outcome, wide};
 
 use crate::messages::{say, show_chance};
+use crate::shape::Shape;
 
 /// One frame, or two, can fail through damage alone.
 const LEAST_FRAMES_FOR_A_HINT: u64 = 3;
@@ -21,47 +22,8 @@ struct Correction {
     errors: usize,
 }
 
-/// What the counts need to know of a codec, for either width of symbol.
-#[derive(Clone, Copy)]
-pub struct Shape {
-    word_len: usize,
-    data_len: usize,
-    bits: u32,
-    radius: usize,
-    depth: usize,
-}
-
-impl From<&Codec> for Shape {
-    fn from(codec: &Codec) -> Self {
-        let code = codec.code();
-        let radius = codec.radius();
-        let depth = codec.interleave();
-        Self {
-            word_len: code.word_len(),
-            data_len: code.data_len(),
-            bits: code.field().bits(),
-            radius,
-            depth,
-        }
-    }
-}
-
-impl From<&wide::Codec> for Shape {
-    fn from(codec: &wide::Codec) -> Self {
-        let code = codec.code();
-        let radius = codec.radius();
-        let depth = codec.interleave();
-        Self {
-            word_len: code.word_len(),
-            data_len: code.data_len(),
-            bits: code.field().bits(),
-            radius,
-            depth,
-        }
-    }
-}
-
 /// What became of a word of either width.
+#[derive(Clone, Copy)]
 pub enum Fate {
     Clean,
     Corrected(usize),
@@ -95,7 +57,7 @@ impl Correction {
     fn chance(self, shape: Shape, errors: Option<usize>) -> f64 {
         let len = shape.word_len - self.padding - self.erasures;
         let data = shape.data_len - self.padding;
-        let radius = errors.unwrap_or(shape.radius.min(len.saturating_sub(data) / 2));
+        let radius = errors.unwrap_or(shape.radius.min(len.saturating_sub(data + shape.reserve) / 2));
         // All codes of one size have the same chance.
         let chance = || match Field::with_bits(shape.bits) {
             Ok(field) => Code::generalized(field, &Vec::from_iter((0..=255).take(len)), &vec![1; len], data)
@@ -120,21 +82,13 @@ pub struct Tally {
 }
 
 impl Tally {
-    pub fn new(codec: impl Into<Shape>) -> Self {
-        Self {
-            shape: codec.into(),
-            words: 0,
-            corrected: 0,
-            recovered: 0,
-            failed: 0,
-            corrections: BTreeMap::new(),
-        }
+    pub fn new(shape: Shape) -> Self {
+        Self { shape, words: 0, corrected: 0, recovered: 0, failed: 0, corrections: BTreeMap::new() }
     }
 
-    /// For `len` symbols of words.
-    pub fn add(&mut self, len: usize, erased: Option<&[bool]>, outcomes: &[impl Copy + Into<Fate>]) {
-        let frame_len = self.shape.word_len * self.shape.depth;
-        let depth = self.shape.depth;
+    /// For `len` symbols of words, with so many erasures in each.
+    pub fn add(&mut self, len: usize, erased: Option<Vec<usize>>, outcomes: &[impl Copy + Into<Fate>]) {
+        let frame_len = self.shape.frame_len();
         let mut by_count = [0; 256];
         for (word, &outcome) in outcomes.iter().enumerate() {
             match outcome.into() {
@@ -143,10 +97,8 @@ impl Tally {
                     by_count[symbols] += 1
                 }
                 Fate::Corrected(symbols) => {
-                    let marks =
-                        erased.iter().flat_map(|erased| &erased[word / depth * frame_len..]).take(frame_len);
-                    let erasures = marks.skip(word % depth).step_by(depth).filter(|&&mark| mark).count();
-                    let padding = frame_len.saturating_sub(len);
+                    let erasures = erased.as_ref().and_then(|counts| counts.get(word).copied()).unwrap_or(0);
+                    let padding = frame_len.saturating_sub(len).min(self.shape.data_len - 1);
                     self.count(Correction { padding, erasures, errors: symbols.saturating_sub(erasures) }, 1);
                 }
                 Fate::Recovered => self.recovered += 1,

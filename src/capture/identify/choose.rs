@@ -64,9 +64,9 @@ pub fn identify(input: &[u8]) -> Option<Identity> {
 }
 
 fn identity(guess: Guess, framing: Framing, evidence: &Evidence) -> Option<Identity> {
+    let reversed = evidence.is_parity_first(&guess.code).then(|| guess.code.with_parity_first());
     Some(Identity {
-        is_parity_first: evidence.is_parity_first(&guess.code),
-        code: guess.code,
+        code: reversed.flatten().unwrap_or(guess.code),
         interleave: guess.depth,
         randomizer: guess.randomizer,
         framing,

@@ -20,6 +20,8 @@ pub enum Framing {
 #[non_exhaustive]
 pub struct Identity {
     /// The code. [`Code::to_short_spec`] gives the name of a preset, if it is one.
+    ///
+    /// It is [reversed](Code::is_reversed) if the parity seems to come first. That shows only if the data does not look random.
     pub code: Code,
     /// The interleave depth.
     pub interleave: usize,
@@ -27,9 +29,6 @@ pub struct Identity {
     pub randomizer: Randomizer,
     /// How the frames lie in the input.
     pub framing: Framing,
-    /// Whether each word seems to start with its parity, so that its data is its last k symbols. That shows only
-    /// if the data does not look random.
-    pub is_parity_first: bool,
     /// The words in the sample that was decoded.
     pub words: usize,
     /// Those of them that were clean.

@@ -99,10 +99,13 @@ impl Job<'_> {
     fn count_changes(&self, marker: Sighting, frame: &[u8], outcomes: &mut [Outcome]) {
         let mut received = Vec::new();
         self.format.copy_frame(&mut received, self.bits, marker, self.sequence);
-        let depth = outcomes.len();
         for (word, outcome) in outcomes.iter_mut().enumerate() {
-            let changes =
-                (word..frame.len()).step_by(depth).filter(|&position| frame[position] != received[position]);
+            let changes = self
+                .format
+                .codec()
+                .layout
+                .offsets(word)
+                .filter(|&position| frame[position] != received[position]);
             *outcome = match changes.count() {
                 count if count <= self.format.codec().code().unique_radius() => Outcome::corrected(count),
                 count => Outcome::Recovered { symbols: count.min(255) as u8 },

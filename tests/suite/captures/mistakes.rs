@@ -96,9 +96,9 @@ fn a_few_rotated_words_do_not_name_a_code() {
 fn parity_that_comes_first_is_told_by_the_data() {
     let text = Vec::from_iter(random_bytes(274, 50 * 44).iter().map(|byte| b'a' + byte % 26));
     let mut words = Codec::new(Code::new(60, 44).unwrap()).encode_batch(&text).unwrap();
-    assert!(!identify(&words).unwrap().is_parity_first);
+    assert!(!identify(&words).unwrap().code.is_reversed());
     words.chunks_mut(60).for_each(<[u8]>::reverse);
-    assert!(identify(&words).unwrap().is_parity_first);
+    assert!(identify(&words).unwrap().code.is_reversed());
 }
 
 fn packets(count: usize) -> Vec<u8> {

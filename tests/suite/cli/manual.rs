@@ -5,18 +5,41 @@ use serde_json::json;
 use super::{Folder, json_lines};
 use crate::random_bytes;
 
+#[cfg(unix)]
+fn recipes() -> impl Iterator<Item = &'static str> {
+    let rests = include_str!("../../../docs/recipes.md").split("```sh\n").skip(1);
+    rests.map(|rest| rest.split("```").next().unwrap())
+}
+
+#[cfg(unix)]
+fn run(folder: &Folder, script: &str) {
+    let ran = folder.shell(&format!("set -e\n{script}"));
+    assert_eq!(ran.status, 0, "{script}{}", ran.stderr);
+}
+
 #[test]
 #[cfg(unix)]
 fn every_recipe_runs() {
-    let recipes = include_str!("../../../docs/recipes.md").split("```sh\n").skip(1);
     let folder = Folder::with(&[]);
     let mut count = 0;
-    for script in recipes.map(|rest| rest.split("```").next().unwrap()) {
-        let ran = folder.shell(&format!("set -e\n{script}"));
-        assert_eq!(ran.status, 0, "{script}{}", ran.stderr);
-        count += 1;
+    for script in recipes() {
+        if !script.contains("veritysetup") {
+            run(&folder, script);
+            count += 1;
+        }
     }
     assert!(count >= 8);
+}
+
+#[test]
+#[cfg(unix)]
+#[ignore = "needs veritysetup"]
+fn the_recipe_for_dm_verity_runs() {
+    let script = recipes().find(|script| script.contains("veritysetup")).unwrap();
+    run(
+        &Folder::with(&[("data", &random_bytes(192, 1_115_000))]),
+        &format!("PATH=$PATH:/usr/sbin\n{script}"),
+    );
 }
 
 #[test]

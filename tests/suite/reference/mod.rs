@@ -1,6 +1,7 @@
 //! A reference to hold the library against. It shares no code with it, and is short and slow.
 
 pub mod checks;
+pub mod layouts;
 pub mod wide;
 
 use farsight::{Code, Field};

@@ -11,7 +11,9 @@ use clap_complete::Shell;
 use farsight::Kernel;
 
 pub use storage::{Protect, Recover, ShardAction, Shards, Sidecar, SidecarAction};
-pub use words::{Capture, Decode, Encode, Frames, List, Reach, Reconstruct, SampleType, Simulate};
+pub use words::{
+    Capture, Decode, Encode, Frames, List, MAX_INTERLEAVE, Reach, Reconstruct, SampleType, Simulate,
+};
 
 /// Corrects errors in Reed-Solomon codewords.
 #[derive(Parser)]

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use anyhow::{Result, ensure};
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, ValueEnum, value_parser};
 use farsight::capture::{Marker, Randomizer};
@@ -13,7 +14,7 @@ use super::common::{CODE_HELP, Streams};
 use crate::values::{Link, Sweep, any_code, byte_code, hex_number, set_if_given};
 
 /// A frame is held whole, so its size is limited to keep memory bounded.
-const MAX_INTERLEAVE: u64 = 1 << 16;
+pub const MAX_INTERLEAVE: usize = 1 << 16;
 
 const CONVOLUTIONAL_HELP: &str =
     "The convolutional code around the markers and frames; for decode, auto finds it
@@ -25,8 +26,14 @@ Examples: ccsds   '~133,171'   171,133,3/4,nrz-m";
 #[derive(Args)]
 pub struct Frames {
     /// Words in a frame: symbol j belongs to word j mod I [default: 1]
-    #[arg(long, value_name = "I", value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_INTERLEAVE))]
+    #[arg(long, value_name = "I", value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
     pub interleave: Option<usize>,
+    /// A frame has so many symbols, since its first words are one shorter than n [default: n times I]
+    #[arg(long, value_name = "LEN")]
+    pub frame_len: Option<usize>,
+    /// The parity is in this file, word after word, and the data is by itself
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["framing", "randomizer", "lsb_first", "hex", "convolutional"])]
+    pub parity_file: Option<PathBuf>,
     /// A frame's data is in the order that it lies in (interleaved), or one word after another (words)
     #[arg(long, value_name = "ORDER", default_value_t)]
     pub order: Order,
@@ -45,6 +52,19 @@ pub struct Frames {
 }
 
 impl Frames {
+    pub fn depth(&self) -> usize {
+        self.interleave.unwrap_or(1)
+    }
+
+    pub fn check_depth(&self) -> Result<()> {
+        ensure!(
+            self.depth() <= MAX_INTERLEAVE || self.parity_file.is_some(),
+            "the interleave depth is {}, but without --parity-file must be in 1..={MAX_INTERLEAVE}",
+            self.depth()
+        );
+        Ok(())
+    }
+
     /// Adds the randomiser's sequence to frames without markers, in the order of time.
     pub fn randomize(&self, frames: &mut [u8], frame_len: usize) {
         let Some(randomizer) = self.randomizer else { return };
@@ -123,12 +143,17 @@ pub struct Decode {
     pub erasures: Option<PathBuf>,
     #[command(flatten)]
     pub reach: Reach,
+    /// Keep R parity symbols for detection: correct a word only if 2·errors + erasures <= n - k - R
+    ///
+    /// The report then says how much parity each correction left unused.
+    #[arg(long, value_name = "R", conflicts_with_all = ["soft", "joint"])]
+    pub reserve: Option<usize>,
     /// Decode the failed words of an interleaved frame with the help of its other words; with --convolutional,
     /// decode a frame that fails as one code
     #[arg(long)]
     pub joint: bool,
     /// The input is a number for each bit, top bit first, at any scale; positive means 0
-    #[arg(long, value_name = "TYPE", conflicts_with_all = ["hex", "erasures"], ignore_case = true)]
+    #[arg(long, value_name = "TYPE", conflicts_with_all = ["hex", "erasures", "parity_file"], ignore_case = true)]
     pub soft: Option<SampleType>,
     /// With --soft, positive means 1
     #[arg(long, requires = "soft")]
@@ -141,7 +166,7 @@ pub struct Decode {
     #[arg(long, value_name = "P", requires = "soft")]
     pub threshold: Option<f64>,
     /// Write whole words, not only their data
-    #[arg(long)]
+    #[arg(long, conflicts_with = "parity_file")]
     pub keep_parity: bool,
     /// Write a JSON line for each word that changed or failed, or for each frame of a capture
     #[arg(long, value_name = "FILE")]
@@ -154,10 +179,12 @@ pub struct Decode {
 impl Decode {
     /// The options that hold whatever the code is.
     pub fn codec_options(&self, kernel: Kernel) -> impl Fn(CodecBuilder) -> CodecBuilder + use<> {
-        let Self { reach, joint, discriminator, threshold, .. } = *self;
-        let order = self.frames.order;
+        let Self { reach, reserve, joint, discriminator, threshold, .. } = *self;
+        let Frames { order, frame_len, .. } = self.frames;
         move |options| {
             let options = options.order(order).joint(joint).discriminator(discriminator).kernel(kernel);
+            let options = set_if_given(options, frame_len, CodecBuilder::frame_len);
+            let options = set_if_given(options, reserve, CodecBuilder::reserve);
             let options = set_if_given(options, reach.radius, CodecBuilder::radius);
             let options = set_if_given(options, reach.budget, CodecBuilder::budget);
             set_if_given(options, threshold, CodecBuilder::threshold)

@@ -1,7 +1,9 @@
 //! The input of a command.
 
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
+use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use farsight::Codec;
@@ -25,13 +27,27 @@ pub enum BadSectors {
     Skip,
 }
 
+impl BadSectors {
+    /// Reads on from where the file stands.
+    fn reader(self, file: Arc<File>) -> Box<dyn Read> {
+        match self {
+            Self::Fail => Box::new(file),
+            Self::Skip => Box::new(RescueReader::new(file)),
+        }
+    }
+}
+
 pub struct Input {
+    file: Arc<File>,
+    bad_sectors: BadSectors,
     reader: Box<dyn Read>,
-    name: String,
+    pub name: String,
     /// Known for regular files only.
     pub len: Option<u64>,
     /// The bytes that were skipped.
     pub unreadable: u64,
+    /// The rest of a bad sector at which [`append_to`](Self::append_to) stopped.
+    zeros_due: u64,
     progress: Progress,
 }
 
@@ -102,11 +118,54 @@ fn read_some(reader: &mut dyn Read, buffer: &mut [u8]) -> io::Result<usize> {
 
 impl Input {
     pub fn new(file: File, name: String, len: Option<u64>, bad_sectors: BadSectors) -> Self {
-        let reader: Box<dyn Read> = match bad_sectors {
-            BadSectors::Fail => Box::new(file),
-            BadSectors::Skip => Box::new(RescueReader::new(file)),
-        };
-        Self { reader, name, len, unreadable: 0, progress: Progress::of_bytes(len) }
+        let file = Arc::new(file);
+        let reader = bad_sectors.reader(file.clone());
+        Self {
+            file,
+            bad_sectors,
+            reader,
+            name,
+            len,
+            unreadable: 0,
+            zeros_due: 0,
+            progress: Progress::of_bytes(len),
+        }
+    }
+
+    /// The offsets of what is still to be read, unless the input is one that cannot seek.
+    pub fn extent(&mut self) -> Option<Range<u64>> {
+        let start = self.file.stream_position().ok()?;
+        let end = self.file.seek(SeekFrom::End(0)).ok()?;
+        self.seek(start).ok()?;
+        Some(start..end.max(start))
+    }
+
+    pub fn seek(&mut self, offset: u64) -> io::Result<()> {
+        self.file.seek(SeekFrom::Start(offset)).map_err(|error| naming("read", &self.name, error))?;
+        self.reader = self.bad_sectors.reader(self.file.clone());
+        self.zeros_due = 0;
+        Ok(())
+    }
+
+    /// Appends so many bytes, or all that are left. Returns those of them that were unreadable, and are zeros.
+    pub fn append_to(&mut self, bytes: &mut Vec<u8>, len: usize) -> io::Result<Vec<Range<u64>>> {
+        let owed = self.zeros_due.min(len as u64);
+        bytes.resize(bytes.len() + owed as usize, 0);
+        self.zeros_due -= owed;
+        let mut reader = ZeroFillReader::new(&mut *self);
+        reader.by_ref().take(len as u64 - owed).read_to_end(bytes)?;
+        let skipped = reader.take_unreadable().into_iter().map(|range| owed + range.start..owed + range.end);
+        let mut unreadable = Vec::from_iter((owed > 0).then_some(0..owed).into_iter().chain(skipped));
+        if let Some(last) = unreadable.last_mut() {
+            self.zeros_due += last.end.saturating_sub(len as u64);
+            last.end = last.end.min(len as u64);
+        }
+        Ok(unreadable)
+    }
+
+    /// For a second input, since there is room for one bar.
+    pub fn hide_progress(&mut self) {
+        self.progress.hide();
     }
 
     pub fn copy_to(&mut self, output: &mut impl Write) -> Result<()> {

@@ -19,6 +19,7 @@ pub use claims::Files;
 pub use commit::{Backup, commit, is_left_over, kept_versions};
 pub use durable::sync_directory_of;
 pub use input::{BadSectors, Chunk, Chunking, Input};
+pub use output::Output;
 pub use paths::{hidden_beside, resolve};
 pub use replace::Replacement;
 pub use sink::Sink;

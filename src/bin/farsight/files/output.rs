@@ -1,6 +1,6 @@
 //! The output of a command.
 
-use std::io::{self, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
 use anyhow::Result;
@@ -28,6 +28,16 @@ pub struct Output {
 impl Output {
     pub fn replaces_a_file(&self) -> bool {
         matches!(self.destination, Destination::OldFile(_))
+    }
+
+    pub fn is_stream(&self) -> bool {
+        matches!(self.destination, Destination::Stream)
+    }
+
+    /// Not for a stream.
+    pub fn write_at(&mut self, offset: u64, bytes: &[u8]) -> io::Result<()> {
+        self.file.seek(SeekFrom::Start(offset)).map_err(|error| naming("write", &self.name, error))?;
+        self.write_all(bytes)
     }
 
     /// Puts even a new file on the disk, since its source may be deleted next.

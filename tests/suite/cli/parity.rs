@@ -1,0 +1,82 @@
+//! `--parity-file`, and `--reserve`.
+
+use farsight::{Codec, Order};
+use serde_json::json;
+
+use super::{Folder, json_lines};
+use crate::random_bytes;
+
+/// Frames that are streamed, and frames that are read in strips. The last frame of each is short.
+#[test]
+fn a_parity_file_is_what_the_library_gives_at_any_depth() {
+    for (depth, short_words, order) in [
+        (5, 0, Order::Interleaved),
+        (5, 2, Order::Words),
+        (70_001, 0, Order::Interleaved),
+        (70_001, 1234, Order::Interleaved),
+        (70_001, 66_000, Order::Words),
+    ] {
+        let frame_len = 20 * depth - short_words;
+        let options = Codec::builder("20,16".parse().unwrap()).interleave(depth).order(order);
+        let codec = options.frame_len(frame_len).build().unwrap();
+        let mut padded = random_bytes(290, 2 * codec.frame_data_len() - 7);
+        let mut data = padded.clone();
+        padded.extend([0; 7]);
+        let mut parity = vec![0; 8 * depth];
+        codec.encode_parity(&padded, &mut parity).unwrap();
+
+        let folder = Folder::with(&[("data", &data)]);
+        let flags = format!(
+            "--code 20,16 --interleave {depth} --order {order} --frame-len {frame_len} --parity-file parity"
+        );
+        assert!(folder.expect(&format!("encode {flags} data"), 0, "").is_empty());
+        assert!(folder.read("parity").unwrap() == parity, "{flags}");
+
+        let sent = data.clone();
+        data.iter_mut().step_by(83).for_each(|byte| *byte ^= 1);
+        folder.write("data", &data);
+        assert!(folder.expect(&format!("decode {flags} data"), 0, "") == sent, "{flags}");
+        folder.expect(&format!("decode {flags} data -o out"), 0, "");
+        assert!(folder.read("out").unwrap() == sent && folder.read("data").unwrap() == data);
+    }
+}
+
+#[test]
+fn wide_symbols_and_erasures_work_with_a_parity_file() {
+    let sent = random_bytes(291, 2 * 290 * 3 + 100);
+    let folder = Folder::with(&[("data", &sent), ("erasures", b"600-619")]);
+    folder.expect("encode --code 300,290,m=16 --parity-file parity data", 0, "");
+    assert_eq!(folder.read("parity").unwrap().len(), 4 * 20);
+    let mut data = sent.clone();
+    data[600..620].fill(0);
+    folder.write("data", &data);
+    let decode = "decode --code 300,290,m=16 --parity-file parity data";
+    assert!(folder.expect(decode, 1, "") == data);
+    assert!(folder.expect(&format!("{decode} --erasures erasures"), 0, "") == sent);
+}
+
+#[test]
+fn a_parity_file_that_does_not_belong_harms_nothing() {
+    let data = random_bytes(292, 1000);
+    let folder = Folder::with(&[("data", &data), ("out", b"old"), ("parity", &[0; 159])]);
+    folder.expect("decode --code ccsds --parity-file parity data -o out", 2, "parity has 159 bytes, but");
+    folder.expect("encode --code ccsds --parity-file data data", 2, "");
+    folder.expect("decode --code ccsds --parity-file parity data -o parity", 2, "");
+    assert!(folder.read("data").unwrap() == data && folder.read("out").unwrap() == b"old");
+    assert_eq!(folder.read("parity").unwrap(), [0; 159]);
+}
+
+#[test]
+fn a_reserve_fails_a_word_that_would_decode_to_wrong_data() {
+    let mut word = "28,24".parse::<Codec>().unwrap().encode_batch(&random_bytes(293, 24)).unwrap();
+    word[20] ^= 1;
+    let folder = Folder::with(&[("word", &word), ("four", b"0-3"), ("one", b"0")]);
+    folder.expect("decode --code 28,24 --erasures four word", 0, "");
+    folder.expect("decode --code 28,24 --erasures four --reserve 1 word", 1, "");
+    let report =
+        folder.expect("decode --code 28,24 --erasures one --reserve 1 --report - word -o out", 0, "");
+    assert_eq!(
+        json_lines(&report),
+        [json!({"word": 0, "status": "corrected", "positions": [20], "spare_parity": 1})]
+    );
+}
