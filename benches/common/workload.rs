@@ -1,6 +1,6 @@
 //! Buffers of distinct random words with known damage.
 
-use farsight::{Code, Codec, ListDecoder, Outcome};
+use farsight::{Batch, Code, Codec, ListDecoder, Outcome, Scratch};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::SliceRandom;
 use rand::{Rng, RngExt, SeedableRng};
@@ -13,15 +13,17 @@ pub struct Damage {
     pub erasures: usize,
     /// One word in this many is damaged, at random.
     pub one_in: u32,
+    /// Whether every word is damaged at the same positions, as by a lost disk.
+    pub is_aligned: bool,
 }
 
 impl Damage {
     pub fn errors(errors: usize) -> Self {
-        Self { errors, erasures: 0, one_in: 1 }
+        Self { errors, erasures: 0, one_in: 1, is_aligned: false }
     }
 
     pub fn erasures(erasures: usize) -> Self {
-        Self { errors: 0, erasures, one_in: 1 }
+        Self { erasures, ..Self::errors(0) }
     }
 }
 
@@ -49,7 +51,10 @@ impl Workload {
         let mut erased = vec![false; if damage.erasures > 0 { sent.len() } else { 0 }];
         for word in 0..words {
             let count = if rng.random_ratio(1, damage.one_in) { damage.errors + damage.erasures } else { 0 };
-            for (index, position) in positions.partial_shuffle(&mut rng, count).0.iter().enumerate() {
+            if word == 0 || !damage.is_aligned {
+                let _ = positions.partial_shuffle(&mut rng, count);
+            }
+            for (index, position) in positions[n - count..].iter().enumerate() {
                 let offset = (word / depth * n + position) * depth + word % depth;
                 received[offset] ^= rng.random_range(1..=largest);
                 if index < damage.erasures {
@@ -61,7 +66,7 @@ impl Workload {
     }
 
     /// Times `work` on a fresh copy of `input`, which it must turn into the sent words.
-    fn trial<'a>(&'a self, input: impl AsRef<[u8]> + 'a, work: impl Fn(&mut [u8]) + 'a) -> Trial<'a> {
+    fn trial<'a>(&'a self, input: impl AsRef<[u8]> + 'a, mut work: impl FnMut(&mut [u8]) + 'a) -> Trial<'a> {
         let mut buffer = self.sent.clone();
         Box::new(move || {
             buffer.copy_from_slice(input.as_ref());
@@ -84,6 +89,40 @@ impl Workload {
                 };
                 drop(std::hint::black_box(report.unwrap()));
             }
+        })
+    }
+
+    /// `decode_with` on one frame at a time.
+    pub fn decoding_with_scratch(&self) -> Trial<'_> {
+        let mut scratch = Scratch::default();
+        self.trial(&self.received, move |buffer| {
+            for frame in buffer.chunks_mut(self.codec.frame_len()) {
+                assert!(self.codec.decode_with(Batch::new(frame), &mut scratch).unwrap().all_decoded());
+            }
+        })
+    }
+
+    /// All the data, and then each word's parity.
+    fn split(&self, words: &[u8]) -> Vec<u8> {
+        let depth = self.codec.interleave();
+        let mut symbols = self.codec.extract_data(words).unwrap();
+        for frame in words.chunks(self.codec.frame_len()) {
+            let parity = &frame[self.codec.frame_data_len()..];
+            symbols.extend((0..depth).flat_map(|word| parity[word..].iter().step_by(depth)));
+        }
+        symbols
+    }
+
+    pub fn decoding_apart(&self) -> Trial<'_> {
+        let sent = self.split(&self.sent);
+        let received = self.split(&self.received);
+        let mut buffer = sent.clone();
+        Box::new(move || {
+            buffer.copy_from_slice(&received);
+            let (data, parity) = buffer.split_at_mut(self.words * self.codec.code().data_len());
+            let (time, report) = nanoseconds(self.words, || self.codec.decode_apart(data, parity).unwrap());
+            assert!(report.all_decoded() && buffer == sent, "wrong output from {:?}", self.codec);
+            time
         })
     }
 

@@ -23,6 +23,10 @@ pub fn print(kernels: &[Kernel]) {
         cases.extend([0, 16].map(|errors| Case::new(name(errors), Fec::PLAIN, errors, call)));
         cases.extend([0, 16].map(|errors| Case::ccsds(&name(errors), errors, call)));
     }
+    for errors in [0, 16] {
+        let name = format!("one frame of depth 5, kept scratch, {}", describe(errors));
+        cases.push(Case::new(name, Fec::PLAIN, errors, Call::KeptFrame(5)));
+    }
     for (n, k) in OTHER_CODES {
         let name = |errors: usize| format!("({n},{k}), one word, {}", describe(errors));
         cases.extend(

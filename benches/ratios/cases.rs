@@ -21,6 +21,8 @@ pub enum Call {
     Word,
     /// One frame of this depth.
     Frame(usize),
+    /// The same, with kept scratch.
+    KeptFrame(usize),
     /// One word, after making the code and its codec.
     Afresh,
 }
@@ -49,7 +51,7 @@ impl Case {
     fn workload(&self, kernel: Kernel) -> Workload {
         let (words, depth) = match self.call {
             Call::Batch | Call::Encode if kernel.name() != "table" => (WORDS, 1),
-            Call::Frame(depth) => (FEW_WORDS / depth * depth, depth),
+            Call::Frame(depth) | Call::KeptFrame(depth) => (FEW_WORDS / depth * depth, depth),
             Call::Afresh => (FEW_WORDS / 8, 1),
             _ => (FEW_WORDS, 1),
         };
@@ -63,6 +65,7 @@ impl Case {
             Call::Encode => load.encoding(),
             Call::Word => load.decoding_singly(),
             Call::Frame(depth) => load.decoding_by(depth),
+            Call::KeptFrame(_) => load.decoding_with_scratch(),
             Call::Afresh => load.decoding_afresh(|| black_box(self.fec).code()),
         }
     }

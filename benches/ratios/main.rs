@@ -48,13 +48,13 @@ fn main() {
             captures::print(&kernels);
         }
         if is_wanted("scaling") {
-            scaling::print();
+            scaling::print(kernels[0]);
         }
         if is_wanted("lists") {
             lists::print(&kernels);
         }
         if is_wanted("sweep") {
-            sweep::print();
+            sweep::print(kernels[0]);
         }
     });
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use farsight::{Code, Codec};
+use farsight::{Code, Codec, Kernel};
 
 use crate::common::peers::Fec;
 use crate::common::timing::{header, race, show};
@@ -29,7 +29,7 @@ fn codes() -> impl Iterator<Item = (u32, usize, usize)> {
     bytes.filter(|&(_, n, parity)| parity < n).chain(small)
 }
 
-pub fn print() {
+pub fn print(kernel: Kernel) {
     for is_clean in [true, false] {
         let title =
             format!("Sweep: time per word by batch size, {}", if is_clean { "clean" } else { "t errors" });
@@ -41,7 +41,8 @@ pub fn print() {
         );
         for (m, n, parity) in codes() {
             let damage = Damage::errors(if is_clean { 0 } else { parity / 2 });
-            let load = Workload::new(format!("n={n},k={},m={m}", n - parity).parse().unwrap(), 1000, damage);
+            let code = format!("n={n},k={},m={m}", n - parity).parse().unwrap();
+            let load = Workload::new(Codec::builder(code).kernel(kernel).build().unwrap(), 1000, damage);
             let mut trials = Vec::from(BATCHES.map(|batch| load.decoding_by(batch)));
             trials.extend((m == 8).then(|| Fec::plain(n, n - parity).decoding(200, damage)));
             let times = race(MOMENT, &mut trials);
@@ -56,7 +57,7 @@ pub fn print() {
     }
     header("Sweep: time per word by interleave depth, `ccsds`", &["depth", "encoding", "clean", "16 errors"]);
     for depth in [1, 2, 3, 4, 5, 8, 16, 31, 32, 33, 64, 65, 100, 256, 1000, 4096, 16384] {
-        let codec = Codec::builder(Code::ccsds()).interleave(depth).build().unwrap();
+        let codec = Codec::builder(Code::ccsds()).interleave(depth).kernel(kernel).build().unwrap();
         let [clean, damaged] =
             [0, 16].map(|errors| Workload::new(codec.clone(), 16384 / depth * depth, Damage::errors(errors)));
         let times = race(MOMENT, &mut [clean.encoding(), clean.decoding(), damaged.decoding()]);
