@@ -34,8 +34,10 @@ fn main() -> io::Result<()> {
         println!(r#"cargo::rustc-cfg=simd="{family}""#);
     }
     let fields = WORKING_POLYNOMIALS.map(field).join(",\n");
+    let powers = WORKING_POLYNOMIALS.map(powers).join(",\n");
     let source = format!(
-        "{}static FIELDS: [Gf; 7] = [{fields}];\nstatic FFT: FftConstants = {};\n#[cfg(simd)]\nstatic TOWER: Tower = {};\n",
+        "{}static FIELDS: [Gf; 7] = [{fields}];\nstatic POWERS: [&[Row]; 7] = [{powers}];\n\
+         static FFT: FftConstants = {};\n#[cfg(simd)]\nstatic TOWER: Tower = {};\n",
         scalings(),
         fft(),
         tower()
@@ -112,13 +114,6 @@ fn field(modulus: u16) -> String {
     let inverses: [u8; 256] = from_fn(|x| if x < size { power(x as u8, size - 2, modulus) } else { 0 });
     let smaller_sizes: usize = (2..bits).map(|smaller| 1 << smaller).sum();
     let quadratic_root = maps(&[quadratic_root(modulus)]);
-    let power_row =
-        |block: usize, j: usize| from_fn::<_, 64, _>(|i| power((64 * block + i) as u8, j, modulus));
-    let powers: String = (0..size)
-        .flat_map(|j| {
-            (0..size.div_ceil(64)).map(move |block| format!("Row({}),", array(&power_row(block, j))))
-        })
-        .collect();
     let byte_log = log.map(|log| log.min(255));
     let byte_logs = format!(
         "ByteLogs {{ log: ByteTable({byte_log:?}), reciprocal_log: ByteTable({:?}), exp: ByteTable({:?}) }}",
@@ -126,11 +121,22 @@ fn field(modulus: u16) -> String {
         &exp[..256]
     );
     let lifting = lifting(modulus);
+    let remainders = [0, 8]
+        .map(|shift| Linear::from_fn(8, |byte| remainder(u16::from(byte) << shift, modulus) as u8).nibbles());
     format!(
         "Gf {{ bits: {bits}, polynomial: {modulus}, log: {log:?}, exp: {exp:?}, \
          inverses: ByteTable({inverses:?}), scalings: scalings_from({smaller_sizes}), quadratic_root: {quadratic_root}, \
-         powers: &[{powers}], byte_logs: {byte_logs}, lifting: {lifting:?} }}"
+         byte_logs: {byte_logs}, lifting: {lifting:?}, remainders: {remainders:?} }}"
     )
+}
+
+fn powers(modulus: u16) -> String {
+    let size = 1usize << degree(modulus);
+    let row =
+        |block: usize, j: usize| array(&from_fn::<_, 64, _>(|i| power((64 * block + i) as u8, j, modulus)));
+    let rows =
+        (0..size).flat_map(|j| (0..size.div_ceil(64)).map(move |block| format!("Row({}),", row(block, j))));
+    format!("&[{}]", String::from_iter(rows))
 }
 
 /// y² + y ignores bit 0 of y and misses half the field. Sending that bit to a missed element makes

@@ -40,7 +40,7 @@ impl<T> Lazy<T> {
     }
 }
 
-/// Like [`Lazy`], for tables that most programs never use. Without atomics they are built for each use.
+/// Like [`Lazy`], for tables that most programs never use, or that only kernels with vectors need. Without atomics they are built for each use.
 #[derive(Clone, Debug)]
 pub struct OnDemand<T>(
     #[cfg(target_has_atomic = "ptr")] once_cell::race::OnceBox<T>,

@@ -187,6 +187,11 @@ impl Code {
         cyclic.first_root((units - last_root) % units).reversed(true).build().ok()
     }
 
+    /// Whether a word is a multiple of a generator polynomial, highest term first, with nothing left out but leading zeros.
+    pub(crate) fn is_plain_cyclic(&self) -> bool {
+        self.cyclic.is_some_and(|cyclic| cyclic.punctured == 0 && !cyclic.pad_after && !cyclic.reversed)
+    }
+
     pub(crate) fn pads_after(&self) -> bool {
         self.cyclic.is_some_and(|cyclic| cyclic.pad_after)
     }

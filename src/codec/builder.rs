@@ -310,7 +310,7 @@ impl CodecBuilder {
         Codec {
             layout,
             radius: if lists.is_some() { self.options.radius } else { unique_radius },
-            encoder: Encoder::new(&code, layout),
+            encoder: Encoder::default(),
             decoders: Decoders { unique: TileDecoder::new(code, layout, rules), joint, lists },
             frame_check,
             soft: Engine::new(self.soft),

@@ -78,7 +78,6 @@ const LOG_OF_ZERO: u32 = 511;
 /// The working field of one size. GF(256) has the polynomial 0x11b, which GFNI multiplies by.
 pub struct Gf {
     pub bits: u32,
-    #[cfg_attr(not(test), expect(dead_code))]
     pub polynomial: u16,
     /// The logarithm of zero is 511, and `exp` is zero from 510 up, so products need no branch.
     log: [u16; 256],
@@ -90,14 +89,15 @@ pub struct Gf {
     pub scalings: Maps,
     /// One map: from c to a solution y of y² + y = c, if there is one.
     pub quadratic_root: Maps,
-    /// For each j below `size`, x^j for every x, in whole rows.
-    pub powers: &'static [Row],
     #[allow(dead_code, reason = "some targets have no kernel that shuffles")]
     pub byte_logs: ByteLogs,
     /// Three matrices that let GFNI multiply in a smaller field, by the Chinese remainder theorem:
     /// a·b = M1(a ⊗ b) + M2(M0(a) ⊗ M0(b)), where ⊗ is the product modulo 0x11b.
     #[cfg_attr(not(simd = "x86"), expect(dead_code))]
     pub lifting: [u64; 3],
+    /// The remainders by the field's polynomial of a product's low byte, and of its high byte.
+    #[cfg_attr(not(simd = "neon"), expect(dead_code))]
+    pub remainders: [Nibbles; 2],
 }
 
 /// What the additive FFT over GF(256) multiplies by.
@@ -137,6 +137,12 @@ impl Gf {
     /// `bits` must be in 2..=8.
     pub fn with_bits(bits: u32) -> &'static Self {
         &FIELDS[bits as usize - 2]
+    }
+
+    /// For each j below `size`, x^j for every x, in whole rows. They lie apart, so that most programs do not link them.
+    #[inline(always)]
+    pub fn powers(&self) -> &'static [Row] {
+        POWERS[self.bits as usize - 2]
     }
 
     #[inline(always)]

@@ -1,170 +1,30 @@
 //! Takes one tile through the lane path, and writes the corrections back.
 
-use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::check::Check;
-use super::few::Few;
+use super::decoder::TileDecoder;
 use super::group;
 use super::journal::Journal;
-use super::layout::Layout;
+use super::known::common_erasures;
 use super::outcome::{Changes, Outcome, has_failure};
+use super::scratch::{Group, GroupScratch, Scratch};
 use super::slots::{flag_erasures, flag_rows};
-use super::sums::Syndromes;
-use super::tables::Tables;
 use super::tile::{FEW_WORDS, Slab, Tile};
-use super::transposed::Transposed;
 use super::workspace::{Corrections, Workspace};
-use crate::code::{Code, Padding, Set, Working};
+use crate::code::{Padding, Set};
 use crate::field::{LANES, Row};
-use crate::lazy::{Build, Lazy};
 use crate::poly::fft::COSET;
-use crate::simd::{Kernel, lanes_of};
-use crate::unique::{Choice, Correction, WordCodec};
+use crate::simd::lanes_of;
+use crate::unique::Correction;
 
 /// A group with this many damaged words is decoded as it is: moving them would cost more than the
 /// idle lanes do.
 const FULL_ENOUGH: u32 = 48;
 
-/// Up to 64 words, as all that the lane decoder needs of them.
-struct Group {
-    /// The sums for the syndromes, and then the erasure flags, if there are erasures.
-    rows: Vec<Row>,
-    words: [usize; LANES],
-    lanes: u64,
-}
-
-impl Default for Group {
-    fn default() -> Self {
-        Self { rows: Vec::new(), words: [0; LANES], lanes: 0 }
-    }
-}
-
-#[derive(Default)]
-pub struct Scratch {
-    few: Few,
-    /// Too large to set up for a single frame.
-    groups: Option<Box<GroupScratch>>,
-}
-
-#[derive(Default)]
-struct GroupScratch {
-    symbols: Transposed,
-    marks: Transposed,
-    fresh: Group,
-    /// Damaged words from several groups.
-    waiting: Group,
-    work: Workspace,
-    journal: Journal,
-}
-
-impl GroupScratch {
-    /// It may have served another code, or a call that a panic has ended.
-    fn clear(&mut self) {
-        self.fresh.rows.clear();
-        self.waiting.lanes = 0;
-        self.work.clear();
-        self.journal.clear();
-    }
-}
-
 /// The positions that a mask of zeros and ones marks.
 pub fn marked(marks: &[u8], padding: Padding) -> Set {
     Set::from_flags(marks.iter().enumerate().map(|(position, &mark)| (padding.to_code(position), mark != 0)))
-}
-
-/// Which corrections are made, and what is kept of them.
-#[derive(Clone)]
-pub struct Rules {
-    /// At most half the distance.
-    pub radius: usize,
-    /// The most that twice the errors and the erasures may add up to: n - k, less the reserve.
-    pub usable_parity: usize,
-    pub algorithm: Choice,
-    pub check: Option<Check>,
-    pub records_positions: bool,
-    /// Whether positions are recorded at least in the frames that have a failed word.
-    pub serves_joint: bool,
-}
-
-impl Rules {
-    /// The most errors beside so many erasures, unless those are too many.
-    #[inline(always)]
-    pub fn radius_beside(&self, erasures: usize) -> Option<usize> {
-        Some(self.radius.min(self.usable_parity.checked_sub(erasures)? / 2))
-    }
-}
-
-/// What only whole groups need.
-#[derive(Clone)]
-struct GroupTables {
-    syndromes: Syndromes,
-    steps: Tables,
-}
-
-impl Build<(&Working, Layout)> for GroupTables {
-    fn build(&(code, layout): &(&Working, Layout)) -> Self {
-        Self { syndromes: Syndromes::new(code, layout.stride()), steps: Tables::new(code) }
-    }
-}
-
-/// All that decoding the tiles of one code and layout takes.
-#[derive(Clone)]
-pub struct TileDecoder {
-    pub words: WordCodec,
-    pub rules: Rules,
-    layout: Layout,
-    tables: Lazy<GroupTables>,
-}
-
-impl TileDecoder {
-    pub fn new(code: Working, layout: Layout, rules: Rules) -> Self {
-        Self { tables: Lazy::new(&(&code, layout)), words: WordCodec::new(code), rules, layout }
-    }
-
-    fn tables(&self) -> &GroupTables {
-        self.tables.get(&(&self.words.code, self.layout))
-    }
-
-    pub fn code(&self) -> &Code {
-        &self.words.code.code
-    }
-
-    pub fn kernel(&self) -> Kernel {
-        self.words.code.ring.kernel
-    }
-
-    /// The numbers, within the tile, of the words that are no codewords.
-    pub fn find_damaged(&self, tile: &Tile<&[u8]>, scratch: &mut Scratch) -> Vec<usize> {
-        let kernel = self.kernel();
-        let code = self.code();
-        let mut damaged = Vec::new();
-        for slab in tile.slabs() {
-            if slab.lanes <= FEW_WORDS {
-                let words = slab.words().zip(scratch.few.load(kernel, tile, slab));
-                damaged
-                    .extend(words.filter(|(_, symbols)| !self.words.is_codeword(symbols)).map(|word| word.0));
-                continue;
-            }
-            let scratch = scratch.groups.get_or_insert_default();
-            scratch.symbols.load(kernel, tile, slab, 0..code.word_len());
-            let sums = &mut scratch.fresh.rows;
-            sums.resize(code.parity_len().next_multiple_of(COSET), Row::ZERO);
-            for group in 0..slab.groups {
-                let lanes = self.tables().syndromes.compute(
-                    kernel,
-                    &mut scratch.symbols,
-                    group,
-                    sums,
-                    code.parity_len(),
-                );
-                damaged.extend(lanes_of(lanes).map(|lane| slab.word(group, lane)));
-            }
-        }
-        damaged.sort_unstable();
-        damaged
-    }
 }
 
 pub struct Job<'a> {
@@ -186,9 +46,16 @@ impl Job<'_> {
         if let Some(scratch) = &mut scratch.groups {
             scratch.clear();
         }
+        let usable_parity = self.decoder.rules.usable_parity;
+        if let Some(marks) = self.erased.as_ref().filter(|_| self.decoder.uses_lanes())
+            && let Some(erased) = common_erasures(marks).filter(|erased| erased.len() <= usable_parity)
+        {
+            scratch.groups.get_or_insert_default().common.set(&self.decoder.words.code, &erased);
+            self.used_parity.fill(erased.len() as u8);
+        }
         let mut journal_start = 0;
         for slab in self.tile.slabs() {
-            if !self.decoder.rules.algorithm.is_berlekamp_massey() {
+            if !self.decoder.uses_lanes() {
                 for word in slab.words() {
                     self.decode_word(word);
                 }
@@ -255,7 +122,8 @@ impl Job<'_> {
         let n = self.decoder.code().word_len();
         let parity = self.decoder.code().parity_len();
         scratch.symbols.load(kernel, &self.tile, slab, 0..n);
-        if let Some(erased) = &self.erased {
+        let is_common = !scratch.common.flags.is_empty();
+        if let Some(erased) = self.erased.as_ref().filter(|_| !is_common) {
             scratch.marks.load(kernel, erased, slab, 0..n);
             scratch.marks.ahead.fetch_rest();
         }
@@ -265,7 +133,18 @@ impl Job<'_> {
             let (sums, flags) = scratch.fresh.rows.split_at_mut(self.sum_rows());
             let mut damaged =
                 self.decoder.tables().syndromes.compute(kernel, &mut scratch.symbols, group, sums, parity);
-            if self.erased.is_some() {
+            if is_common && damaged != 0 {
+                let tables = self.decoder.tables();
+                let GroupScratch { common, symbols, fresh, journal, .. } = scratch;
+                let sums = (&tables.syndromes, &fresh.rows[..self.sum_rows()]);
+                let found =
+                    common.solve(&self.decoder.words.code, sums, &tables.steps.outward, &mut symbols.ahead);
+                let decoded = damaged & found.decoded;
+                slab.group_words(group, &mut fresh.words);
+                self.correct(&fresh.words, decoded, &found, journal);
+                fresh.rows[self.sum_rows()..].copy_from_slice(&common.flags);
+                damaged ^= decoded;
+            } else if self.erased.is_some() && !is_common {
                 let hopeless = flag_erasures(
                     kernel,
                     &scratch.marks.rows[group..],
@@ -342,18 +221,30 @@ impl Job<'_> {
         for lane in lanes_of(group.lanes & !decoded) {
             self.outcomes[group.words[lane]] = Outcome::Failed;
         }
+        self.correct(&group.words, decoded, &found, journal);
+    }
+
+    /// Changes the words of the `decoded` lanes.
+    fn correct(
+        &mut self,
+        words: &[usize; LANES],
+        decoded: u64,
+        found: &Corrections<'_>,
+        journal: &mut Journal,
+    ) {
+        let decoder = self.decoder;
         let outcomes = &mut *self.outcomes;
-        self.tile.add_slots(&group.words, decoded, found.slots);
+        self.tile.add_slots(words, decoded, found.slots);
         for lane in lanes_of(decoded) {
-            outcomes[group.words[lane]] = Outcome::Corrected { symbols: found.changed.0[lane] };
+            outcomes[words[lane]] = Outcome::Corrected { symbols: found.changed.0[lane] };
         }
         if self.keeps_journal() {
-            journal.add(&group.words, decoded, found.slots);
+            journal.add(words, decoded, found.slots);
         }
         if decoder.rules.check.is_some() || decoder.rules.records_positions {
             for lane in lanes_of(decoded) {
                 let changes = found.slots.iter().map(|slot| slot.change(lane));
-                self.confirm_and_record(group.words[lane], changes, decoder.rules.records_positions);
+                self.confirm_and_record(words[lane], changes, decoder.rules.records_positions);
             }
         }
     }

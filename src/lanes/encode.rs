@@ -2,14 +2,14 @@
 
 use alloc::vec::Vec;
 
+use super::known::solving_matrix;
 use super::layout::Layout;
 use super::sums::{FftSums, direct_products};
 use super::tile::{FEW_WORDS, Tile};
 use super::transposed::Transposed;
 use crate::code::Working;
 use crate::field::{Maps, Row};
-use crate::lazy::{Build, Lazy};
-use crate::poly::Poly;
+use crate::lazy::{Build, OnDemand};
 use crate::poly::fft::{self, COSET};
 use crate::poly::matrix::Matrix;
 use crate::simd::{Simd, Vector, dispatch};
@@ -24,8 +24,8 @@ struct Tables {
     outward: Maps,
 }
 
-#[derive(Clone, Debug)]
-pub struct Encoder(Lazy<Tables>);
+#[derive(Clone, Debug, Default)]
+pub struct Encoder(OnDemand<Tables>);
 
 #[derive(Default)]
 pub struct Scratch {
@@ -38,7 +38,6 @@ impl Build<(&Working, Layout)> for Tables {
     fn build(&(code, layout): &(&Working, Layout)) -> Self {
         let scalings = &code.scalings(|product| product);
         let outward = code.as_map(&code.outward);
-        let ring = code.ring;
         let k = code.data_len();
         let parity = code.parity_len();
         let saved = direct_products(parity, k).saturating_sub(direct_products(parity, parity));
@@ -47,31 +46,19 @@ impl Build<(&Working, Layout)> for Tables {
             let entry = code.parity_predictor();
             return Self { sums: None, matrix: Matrix::new(scalings, parity, k, entry), outward };
         };
-        // A polynomial that vanishes at all parity points but one picks that one symbol out of the syndromes.
-        let points = &code.points[layout.parity_positions()];
-        let checks = &code.checks[layout.parity_positions()];
-        let vanishing = ring.vanishing(points);
-        let picker = |(&x, &check): (&u8, &u8)| {
-            let (others, _) = ring.divide(&vanishing, &Poly::new([x, 1].into()));
-            ring.product(
-                &others,
-                &[ring.gf.inv(ring.gf.mul(check, ring.gf.product_of_differences(x, points)))],
-            )
-        };
-        let pickers: Vec<Poly> = points.iter().zip(checks).map(picker).collect();
-        Self {
-            sums: Some(sums),
-            matrix: Matrix::new(&ring.gf.scalings, parity, parity, |i, j| pickers[i][j]),
-            outward,
-        }
+        let mut entries = Vec::new();
+        solving_matrix(
+            code,
+            &layout.parity_positions().map(|position| position as u8).collect(),
+            &mut entries,
+        );
+        let matrix =
+            Matrix::new(&code.ring.gf.scalings, parity, parity, |row, column| entries[row * parity + column]);
+        Self { sums: Some(sums), matrix, outward }
     }
 }
 
 impl Encoder {
-    pub fn new(code: &Working, layout: Layout) -> Self {
-        Self(Lazy::new(&(code, layout)))
-    }
-
     /// Writes the parity of a tile. Its data is in `apart`, if that is given.
     pub fn encode(
         &self,
@@ -85,7 +72,7 @@ impl Encoder {
         let parity_len = layout.parity_len();
         let stride = layout.stride();
         for slab in tile.slabs() {
-            if slab.lanes <= FEW_WORDS {
+            if slab.lanes <= FEW_WORDS || kernel.is_scalar() {
                 slab.words().for_each(|word| encode_word(codec, apart, tile, word));
                 continue;
             }

@@ -40,7 +40,7 @@ fn split(kernel: Kernel, frame: &[u8], words: &mut [[u8; 256]]) {
     // A block is read at each position, and for the last few it would pass the end of the frame.
     let depth = words.len();
     let readable = (frame.len() + depth).saturating_sub(BLOCK + (depth - 1) / HALF * HALF) / depth;
-    let done = if readable < LANES || kernel.is_scalar() { 0 } else { readable };
+    let done = if readable < LANES { 0 } else { readable };
     for (first, words) in (0..).step_by(HALF).zip(words.chunks_mut(HALF)).filter(|_| done > 0) {
         dispatch!(kernel, |s| split_vectors(s, (&frame[first..], depth), done, words));
     }

@@ -186,7 +186,7 @@ fn evaluate<S: Simd, const VECTORS: usize>(
 ) {
     let scalings = s.scalings(gf);
     let mut sums = [s.zero(); VECTORS];
-    for (&coefficient, powers) in coefficients.iter().zip(gf.powers.as_chunks::<VECTORS>().0) {
+    for (&coefficient, powers) in coefficients.iter().zip(gf.powers().as_chunks::<VECTORS>().0) {
         let map = scalings[usize::from(coefficient)];
         unroll!(v in 0..4 => { if v < VECTORS { sums[v] = sums[v] + s.map(s.load(&powers[v]), &map); } });
     }

@@ -1,6 +1,5 @@
 //! A matrix of constants times rows of symbols: short codes' syndromes, parity, and all shard work.
 
-use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::field::{LANES, Maps, Row};
@@ -18,7 +17,7 @@ const CACHED_ROW: usize = 128 << 10;
 const TRACKED_INPUTS: usize = 12;
 
 /// Entries are ordered by band, then by input, then by output. The last band is filled with zeros.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Matrix {
     entries: Maps,
     inputs: usize,
@@ -28,14 +27,34 @@ pub struct Matrix {
 impl Matrix {
     /// The matrix whose entry is `scalings[entry(output, input)]`. There must be an input.
     pub fn new(scalings: &Maps, outputs: usize, inputs: usize, entry: impl Fn(usize, usize) -> u8) -> Self {
-        let mut constants = Vec::with_capacity(outputs.next_multiple_of(BAND) * inputs);
+        let mut matrix = Self::default();
+        matrix.refill(scalings, outputs, inputs, entry);
+        matrix
+    }
+
+    /// The same, in the memory that it has.
+    pub fn refill(
+        &mut self,
+        scalings: &Maps,
+        outputs: usize,
+        inputs: usize,
+        entry: impl Fn(usize, usize) -> u8,
+    ) {
+        let matrices = self.entries.matrices.to_mut();
+        let nibbles = self.entries.nibbles.to_mut();
+        matrices.resize(outputs.next_multiple_of(BAND) * inputs, 0);
+        nibbles.resize(matrices.len(), [[0; 16]; 2]);
+        let mut maps = matrices.iter_mut().zip(nibbles);
         for first in (0..outputs).step_by(BAND) {
             for input in 0..inputs {
-                constants
-                    .extend((first..first + BAND).map(|o| if o < outputs { entry(o, input) } else { 0 }));
+                for (output, maps) in (first..first + BAND).zip(&mut maps) {
+                    let constant = if output < outputs { entry(output, input).into() } else { 0 };
+                    (*maps.0, *maps.1) = (scalings.matrices[constant], scalings.nibbles[constant]);
+                }
             }
         }
-        Self { entries: scalings.gather(&constants), inputs, outputs }
+        self.inputs = inputs;
+        self.outputs = outputs;
     }
 
     #[inline(always)]

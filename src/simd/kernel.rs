@@ -12,9 +12,11 @@ use fearless_simd::x86::{Avx2, Sse4_2};
 use super::avx512::Avx512;
 #[cfg(simd = "x86")]
 use super::gfni::{Gfni, Narrow, Wide};
-#[cfg(simd)]
+#[cfg(simd = "neon")]
+use super::neon::Neon;
+#[cfg(any(simd = "x86", simd = "wasm"))]
 use super::portable::Portable;
-#[cfg(simd)]
+#[cfg(any(simd = "x86", simd = "wasm"))]
 use super::shuffle::Shuffle;
 use super::table::Table;
 use crate::error::{Error, Result};
@@ -32,7 +34,7 @@ pub enum Backend {
     #[cfg(simd = "x86")]
     Sse4(Shuffle<Portable<Sse4_2>>),
     #[cfg(simd = "neon")]
-    Neon(Shuffle<Portable<fearless_simd::aarch64::Neon>>),
+    Neon(Neon),
     #[cfg(simd = "wasm")]
     Wasm(Shuffle<Portable<fearless_simd::wasm32::WasmSimd128>>),
     Table(Table),
@@ -122,7 +124,7 @@ impl Kernel {
             #[cfg(simd = "x86")]
             ("sse4", Portable::<Sse4_2>::detect().map(Shuffle).map(Backend::Sse4)),
             #[cfg(simd = "neon")]
-            ("neon", Portable::detect().map(Shuffle).map(Backend::Neon)),
+            ("neon", Neon::detect().map(Backend::Neon)),
             #[cfg(simd = "wasm")]
             ("wasm", Portable::detect().map(Shuffle).map(Backend::Wasm)),
         ];

@@ -24,6 +24,8 @@ mod integers;
 mod kernel;
 #[cfg(simd)]
 mod levels;
+#[cfg(simd = "neon")]
+mod neon;
 mod picks;
 #[cfg(simd)]
 mod portable;

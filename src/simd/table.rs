@@ -1,6 +1,6 @@
 //! The kernel for any CPU: a vector is an array, and a product is a look-up in a table.
 //!
-//! The loops over lanes stay out of line. There are no CPU features to inherit here, and inlining
+//! Words of bytes do not go through it: `unique` has scalar algorithms for those. The loops over lanes stay out of line. There are no CPU features to inherit here, and inlining
 //! them into every algorithm would only cost build time.
 
 use core::array::from_fn;
@@ -214,7 +214,11 @@ impl Shorts for Array {
 impl Mask<Self> for Array {
     #[inline(never)]
     fn bits(self) -> u64 {
-        self.0.iter().rev().fold(0, |bits, &lane| bits << 1 | u64::from(lane & 1))
+        // The product moves the lowest bit of byte i to bit 56 + i.
+        let gather = |eight: [u8; 8]| {
+            (u64::from_le_bytes(eight) & (u64::MAX / 255)).wrapping_mul(0x0102_0408_1020_4080) >> 56
+        };
+        self.0.as_chunks().0.iter().rev().fold(0, |bits, &eight| bits << 8 | gather(eight))
     }
 
     fn select(self, if_true: Self, if_false: Self) -> Self {
@@ -252,6 +256,7 @@ impl Simd for Table {
     type Map = Nibbles;
     type ByteProducts = Scalars;
     type SmallProducts = Scalars;
+    const IS_SCALAR: bool = true;
 
     fn registers(self) -> Self {
         self

@@ -35,6 +35,13 @@ impl WordCodec {
         if self.are_zero(syndromes) {
             return Some(());
         }
+        if self.code.ring.kernel.is_scalar() {
+            // Short arrays are quicker to clear and to copy.
+            return match self.code.parity_len() {
+                ..48 => self.solve_by_logs::<48>(syndromes, erased, radius, out),
+                _ => self.solve_by_logs::<256>(syndromes, erased, radius, out),
+            };
+        }
         if self.code.parity_len() + erased.len() + radius < LANES {
             self.solve::<1>(syndromes, erased, radius, out)
         } else {

@@ -2,11 +2,14 @@
 
 mod algorithm;
 mod berlekamp_massey;
+mod bit_planes;
 mod columns;
 mod correction;
 mod decode;
 mod dots;
 mod interpolation;
+mod massey;
+mod remainder;
 mod shared;
 mod thirds;
 mod transform;

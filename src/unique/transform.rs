@@ -2,12 +2,14 @@
 
 use alloc::vec::Vec;
 
+use super::bit_planes::BitPlanes;
 use super::columns::Columns;
 use super::dots::Dots;
+use super::remainder::Remainder;
 use super::thirds::Thirds;
 use crate::code::Working;
 use crate::field::{LANES, Row};
-use crate::poly::{rows_as_bytes, rows_as_bytes_mut};
+use crate::poly::rows_as_bytes_mut;
 
 /// Up to 256 symbols, one to a lane.
 pub type Symbols = [Row; 4];
@@ -18,11 +20,9 @@ pub enum Transform {
     Columns(Columns),
     Thirds(Thirds),
     Dots(Dots),
-    /// The matrix as it is, for the kernel without vectors.
-    Scalar {
-        rows: Vec<Row>,
-        inputs: usize,
-    },
+    BitPlanes(BitPlanes),
+    /// Only for syndromes.
+    Remainder(Remainder),
 }
 
 impl Transform {
@@ -30,8 +30,11 @@ impl Transform {
     pub fn new(code: &Working, rows: Vec<Row>, inputs: usize) -> Self {
         let by_output = Vec::from_iter(rows.chunks(inputs.div_ceil(LANES)));
         let outputs = by_output.len();
+        if Remainder::suits(code) {
+            return Self::Remainder(Remainder::new(code, &by_output));
+        }
         if code.ring.kernel.is_scalar() {
-            return Self::Scalar { rows, inputs };
+            return Self::BitPlanes(BitPlanes::new(&by_output, 0, inputs));
         }
         let columns = Columns::cycles(outputs, inputs);
         let thirds = Thirds::cycles(outputs);
@@ -54,15 +57,8 @@ impl Transform {
             Self::Columns(columns) => columns.apply(code.ring, symbols, bytes),
             Self::Thirds(thirds) => thirds.apply(code.ring, symbols, bytes),
             Self::Dots(dots) => dots.apply(code.ring, symbols, bytes),
-            Self::Scalar { rows, inputs } => multiply_scalars(code, rows, *inputs, symbols, bytes),
+            Self::BitPlanes(matrix) => matrix.apply(code, symbols, outputs),
+            Self::Remainder(remainder) => remainder.write_syndromes(code, symbols, outputs),
         }
-    }
-}
-
-fn multiply_scalars(code: &Working, rows: &[Row], inputs: usize, symbols: &[u8], outputs: &mut [u8]) {
-    for (output, row) in outputs.iter_mut().zip(rows.chunks(inputs.div_ceil(LANES))) {
-        let terms = symbols.iter().zip(&rows_as_bytes(row)[inputs - symbols.len()..]);
-        *output =
-            terms.fold(0, |sum, (&symbol, &entry)| sum ^ code.ring.gf.mul(code.inward.at(symbol), entry));
     }
 }

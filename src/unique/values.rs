@@ -8,6 +8,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use super::bit_planes::sum_columns;
 use super::correction::Correction;
 use super::transform::Symbols;
 use crate::code::Working;
@@ -85,6 +86,12 @@ impl Evaluator {
     ) {
         let scalings = s.scalings(code.ring.gf);
         let vectors = code.word_len().div_ceil(LANES);
+        if S::IS_SCALAR {
+            let stride = vectors * LANES / 8;
+            let columns = bytemuck::cast_slice(&self.powers[first * vectors..]);
+            let factors = terms.iter().copied().skip(first).step_by(step);
+            return sum_columns(code.ring.gf, (columns, step * stride), factors, code.word_len(), out);
+        }
         let mut sums = [s.zero(); 4];
         let mut j = first;
         while let Some(&term) = terms.get(j) {

@@ -1,5 +1,6 @@
 //! The parity and the syndromes of one word.
 
+use super::remainder::Remainder;
 use super::transform::{Symbols, Transform};
 use super::values::Evaluator;
 use crate::code::{Padded, Working};
@@ -7,16 +8,20 @@ use crate::field::Row;
 use crate::lazy::{Build, Lazy};
 use crate::poly::{rows_as_bytes, to_rows};
 
+/// `None` where a remainder gives the parity.
 #[derive(Clone, Debug)]
-struct ToParity(Transform);
+struct ToParity(Option<Transform>);
 
 impl Build<Working> for ToParity {
     fn build(code: &Working) -> Self {
+        if Remainder::suits(code) {
+            return Self(None);
+        }
         let k = code.data_len();
         let entry = code.parity_predictor();
         let rows =
             (0..code.parity_len()).flat_map(|output| to_rows((0..k).map(|input| entry(output, input))));
-        Self(Transform::new(code, rows.collect(), k))
+        Self(Some(Transform::new(code, rows.collect(), k)))
     }
 }
 
@@ -49,11 +54,17 @@ impl WordCodec {
 
     /// Overwrites the parity of a word.
     pub fn encode(&self, word: &mut [u8]) {
+        if let Transform::Remainder(remainder) = &self.to_syndromes {
+            let (data, parity) = word.split_at_mut(word.len() - self.code.parity_len());
+            return parity.copy_from_slice(&remainder.parity(data)[..parity.len()]);
+        }
         let padded = self.needs_padding(word).then(|| Padded::new(&self.code.code, word));
         let code = &self.code.code;
         let data = code.data_of(padded.as_ref().map_or(word, Padded::whole));
         let mut sums = [Row::ZERO; 4];
-        self.to_parity.get(&self.code).0.apply(&self.code, data, &mut sums);
+        if let ToParity(Some(transform)) = self.to_parity.get(&self.code) {
+            transform.apply(&self.code, data, &mut sums);
+        }
         let parity = code.parity_in(word.len());
         for (symbol, &sum) in word[parity].iter_mut().zip(rows_as_bytes(&sums)) {
             *symbol = self.code.outward.at(sum);

@@ -52,3 +52,47 @@ pub fn roots(
         }
     });
 }
+
+/// The syndromes of one word without vectors: Horner's rule, over a block of symbols at a time.
+pub fn sums_by_logs(code: &Working, word: &[u16], syndromes: &mut [u16], logs: &mut Vec<u32>) {
+    const BLOCK: usize = 8;
+    let gf = &code.gf;
+    logs.clear();
+    logs.resize(word.len().next_multiple_of(BLOCK) - word.len(), gf.log(0));
+    logs.extend(word.iter().map(|&symbol| gf.log(symbol)));
+    for (root, syndrome) in (code.code.0.first_root..).zip(syndromes) {
+        let point = gf.log_of_power(code.log_root, root);
+        let mut powers = [0; BLOCK];
+        let mut step = 0;
+        for power in powers.iter_mut().rev() {
+            *power = step;
+            step = gf.reduce(step + point);
+        }
+        *syndrome = logs.as_chunks::<BLOCK>().0.iter().fold(0, |sum, block| {
+            let gain = block.iter().zip(&powers).fold(0, |gain, (log, power)| gain ^ gf.exp(log + power));
+            gain ^ gf.exp(gf.log(sum) + step)
+        });
+    }
+}
+
+/// Chien's search without vectors. Appends the exponents below `len` that the roots stand for.
+pub fn roots_by_logs(
+    code: &Working,
+    locator: &[u16],
+    len: usize,
+    exponents: &mut Vec<u16>,
+    values: &mut Vec<u32>,
+) {
+    let gf = &code.gf;
+    values.clear();
+    values.resize(len, 0);
+    for (degree, &term) in locator.iter().enumerate().filter(|(_, term)| **term != 0) {
+        let step = gf.reduce(gf.units - gf.log_of_power(code.log_root, degree));
+        let mut log = gf.log(term);
+        for value in values.iter_mut() {
+            *value ^= u32::from(gf.exp(log));
+            log = gf.reduce(log + step);
+        }
+    }
+    exponents.extend((0..len).filter(|&exponent| values[exponent] == 0).map(|exponent| exponent as u16));
+}

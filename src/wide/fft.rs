@@ -23,6 +23,14 @@ pub enum Values<'a> {
     Word { rows: &'a [WideRow], stride: usize },
 }
 
+/// What an evaluation appends.
+pub enum Output<'a> {
+    /// By element.
+    Values(&'a mut Vec<WideRow>),
+    /// Each element at which some lanes are zero, with those lanes.
+    Roots(&'a mut Vec<(usize, u64)>),
+}
+
 #[derive(Clone)]
 pub struct Fft {
     /// For each i: the terms at x, x², x⁴ ... of s_i made monic, without the highest.
@@ -134,14 +142,14 @@ impl Fft {
         });
     }
 
-    /// Appends each element below `elements` at which polynomials in the FFT's basis vanish, with those lanes.
-    pub fn roots(
+    /// Evaluates polynomials in the FFT's basis at each element below `elements`.
+    pub fn evaluate(
         &self,
         code: &Working,
         terms: &[WideRow],
         elements: usize,
         work: &mut Vec<WideRow>,
-        roots: &mut Vec<(usize, u64)>,
+        mut output: Output<'_>,
     ) {
         let levels = levels(terms.len());
         work.resize(1 << levels, ZERO);
@@ -158,9 +166,14 @@ impl Fft {
                     }
                 }
             }
-            for (element, value) in (start..).zip(&*work) {
-                let lanes = p.is_zero(p.load(value)).bits();
-                roots.extend((lanes != 0).then_some((element, lanes)));
+            match &mut output {
+                Output::Values(values) => values.extend_from_slice(work),
+                Output::Roots(roots) => {
+                    for (element, value) in (start..).zip(&*work) {
+                        let lanes = p.is_zero(p.load(value)).bits();
+                        roots.extend((lanes != 0).then_some((element, lanes)));
+                    }
+                }
             }
         });
     }

@@ -6,7 +6,7 @@
 use alloc::vec::Vec;
 
 use super::direct;
-use super::fft::{Fft, Values, levels};
+use super::fft::{Fft, Output, Values, levels};
 use super::findings::{Erasures, Findings, Limits};
 use super::planes::{Planes, Wide, WideRow, ZERO, dispatch_planes, set_symbol, symbol};
 use super::working::{NO_POINT, Working};
@@ -231,7 +231,7 @@ fn find_roots(code: &Working, fft: &Fft, lanes: u64, scratch: &mut Scratch) -> [
     if is_fft_quicker(code, locator.len()) {
         earlier.clone_from(locator);
         dispatch_planes!(code, |p| fft.to_fft_basis(&p, earlier));
-        fft.roots(code, earlier, code.exponents.len(), work, hits);
+        fft.evaluate(code, earlier, code.exponents.len(), work, Output::Roots(hits));
         for hit in hits.iter_mut() {
             hit.0 = code.exponent_of_root(hit.0).into();
         }

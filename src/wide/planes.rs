@@ -58,6 +58,11 @@ impl<V: Vector> Wide<V> {
     }
 
     #[cfg_attr(optimized, inline(always))]
+    pub fn shift_down(self, next: Self) -> Self {
+        Self(self.0.shift_down(next.0), self.1.shift_down(next.1))
+    }
+
+    #[cfg_attr(optimized, inline(always))]
     pub fn sum_of_lanes(self) -> u16 {
         let fold = |block: [u8; 16]| {
             let sum = u128::from_le_bytes(block);

@@ -7,8 +7,8 @@
 use alloc::vec::Vec;
 
 use super::direct;
-use super::fft::{Fft, Values, levels};
-use super::planes::{WideRow, ZERO, dispatch_planes, set_symbol, to_row};
+use super::fft::{Fft, Output, Values, levels};
+use super::planes::{WideRow, ZERO, dispatch_planes, set_symbol, symbol, to_row};
 use super::tables::Space;
 use super::working::Working;
 use crate::field::LANES;
@@ -24,6 +24,7 @@ pub struct Scratch {
     work: Vec<WideRow>,
     hits: Vec<(usize, u64)>,
     terms: Vec<u16>,
+    logs: Vec<u32>,
 }
 
 #[derive(Clone)]
@@ -79,11 +80,15 @@ impl Spread {
         spread
     }
 
-    /// In products of a row by a constant. The FFT has an `overhead` besides its butterflies.
-    fn is_direct(&self, code: &Working, terms: usize, overhead: usize) -> bool {
+    /// What a transform costs, in products of a row by a constant.
+    fn fft_products(&self, code: &Working, terms: usize) -> usize {
         let levels = levels(terms) as usize;
-        let rows = 1 << self.row_bits;
-        let by_fft = rows * (levels + 2) / 2 + terms * levels * code.gf.bits as usize / 6 + overhead;
+        (1 << self.row_bits) * (levels + 2) / 2 + terms * levels * code.gf.bits as usize / 6
+    }
+
+    /// The FFT has an `overhead` besides that.
+    fn is_direct(&self, code: &Working, terms: usize, overhead: usize) -> bool {
+        let by_fft = self.fft_products(code, terms) + overhead;
         terms <= MOST_DIRECT && terms * (code.code.word_len().div_ceil(LANES) + 1) <= by_fft
     }
 
@@ -100,6 +105,49 @@ impl Spread {
         });
     }
 
+    /// Overwrites `rows` with the polynomial in the FFT's basis, shifted for each lane. The terms are used up.
+    fn shift_to_lanes(&self, code: &Working, fft: &Fft, terms: &mut [u16], rows: &mut Vec<WideRow>) {
+        fft.to_fft_basis(&code.gf, terms);
+        rows.clear();
+        rows.extend(terms.iter().map(|&term| to_row(&[term; LANES], 0)));
+        self.shift(code, rows, false);
+    }
+
+    /// Whether a polynomial of so many terms is quicker to evaluate everywhere than at as many points, one by one.
+    pub fn evaluates_quickly(&self, code: &Working, terms: usize) -> bool {
+        // The scalar products that take as long as one row's product by a constant.
+        let row_cost = if code.kernel.is_scalar() { 256 } else { 12 };
+        self.fft_products(code, terms).saturating_mul(row_cost) < terms * terms
+    }
+
+    /// Overwrites `values` with those of the evaluator and of the locator's odd terms, at the inverse of each of
+    /// these exponents' points.
+    pub fn evaluate(
+        &self,
+        (code, fft): (&Working, &Fft),
+        [evaluator, locator]: [&[u16]; 2],
+        exponents: &[u16],
+        values: &mut Vec<[u16; 2]>,
+        scratch: &mut Scratch,
+    ) {
+        let Scratch { rows, sums: table, work, terms, .. } = scratch;
+        values.resize(exponents.len(), [0; 2]);
+        for (which, polynomial) in [evaluator, locator].into_iter().enumerate() {
+            terms.clear();
+            terms.extend_from_slice(polynomial);
+            if which == 1 {
+                terms.iter_mut().step_by(2).for_each(|even| *even = 0);
+            }
+            self.shift_to_lanes(code, fft, terms, rows);
+            table.clear();
+            fft.evaluate(code, rows, 1 << self.row_bits, work, Output::Values(table));
+            for (pair, &exponent) in values.iter_mut().zip(exponents) {
+                let root = usize::from(code.gf.inv(code.points[usize::from(exponent)]));
+                pair[which] = symbol(&table[root % table.len()], root >> self.row_bits);
+            }
+        }
+    }
+
     /// The word may be shortened.
     pub fn syndromes(
         &self,
@@ -109,7 +157,10 @@ impl Spread {
         syndromes: &mut [u16],
         scratch: &mut Scratch,
     ) {
-        let Scratch { rows, sums, work, .. } = scratch;
+        let Scratch { rows, sums, work, logs, .. } = scratch;
+        if code.kernel.is_scalar() && !self.catch_up.is_empty() {
+            return direct::sums_by_logs(code, word, syndromes, logs);
+        }
         let bits = code.gf.bits as usize;
         sums.resize(syndromes.len(), ZERO);
         rows.clear();
@@ -153,11 +204,14 @@ impl Spread {
         exponents: &mut Vec<u16>,
         scratch: &mut Scratch,
     ) {
-        let Scratch { rows, work, hits, terms, .. } = scratch;
+        let Scratch { rows, work, hits, terms, logs, .. } = scratch;
         exponents.reserve(locator.len());
         hits.clear();
         rows.clear();
-        if locator.len() <= self.first_powers.len() {
+        let is_direct = locator.len() <= self.first_powers.len();
+        if is_direct && code.kernel.is_scalar() {
+            direct::roots_by_logs(code, locator, len, exponents, logs);
+        } else if is_direct {
             rows.resize(locator.len(), ZERO);
             dispatch_planes!(code, |p| for ((row, powers), &term) in
                 rows.iter_mut().zip(&self.first_powers).zip(locator)
@@ -171,10 +225,8 @@ impl Spread {
         } else {
             terms.clear();
             terms.extend_from_slice(locator);
-            fft.to_fft_basis(&code.gf, terms);
-            rows.extend(terms.iter().map(|&term| to_row(&[term; LANES], 0)));
-            self.shift(code, rows, false);
-            fft.roots(code, rows, 1 << self.row_bits, work, hits);
+            self.shift_to_lanes(code, fft, terms, rows);
+            fft.evaluate(code, rows, 1 << self.row_bits, work, Output::Roots(hits));
             let roots = hits
                 .iter()
                 .flat_map(|&(row, lanes)| lanes_of(lanes).map(move |lane| lane << self.row_bits | row));

@@ -6,7 +6,7 @@ use super::code::Code;
 use super::fft::Fft;
 use super::findings::{Erasures, Findings, Limits};
 use super::group::{self, Group};
-use super::locator::{self, berlekamp_massey, forney};
+use super::locator::{SHORT_PARITY, Solver};
 use super::planes::{WideRow, dispatch_planes, symbol};
 use super::spread::{self, Spread};
 use super::working::Working;
@@ -37,9 +37,10 @@ pub struct Scratch {
     waiting: Group,
     group: group::Scratch,
     spread: spread::Scratch,
-    locator: locator::Scratch,
+    solver: Solver,
     syndromes: Vec<u16>,
     exponents: Vec<u16>,
+    values: Vec<[u16; 2]>,
 }
 
 #[derive(Clone)]
@@ -129,8 +130,16 @@ impl Engine {
         });
         while let Some(word) = scratch.singles.pop() {
             self.load_word(tile, word, scratch);
-            code.solve_parity(&code.gf, &mut scratch.syndromes);
-            scratch.findings.add(word, 0, (0..u16::MAX).zip(scratch.syndromes.iter().copied()));
+            if code.kernel.is_scalar() || code.parity_len() <= SHORT_PARITY {
+                code.solve_parity(&code.gf, &mut scratch.syndromes);
+                scratch.findings.add(word, 0, (0..u16::MAX).zip(scratch.syndromes.iter().copied()));
+            } else {
+                // The parity is erased, and is decoded as such.
+                scratch.exponents.clear();
+                scratch.exponents.extend(0..code.parity_len() as u16);
+                scratch.solver.solve(code, &scratch.syndromes, &scratch.exponents, 0);
+                self.add_errors(word, 0, scratch);
+            }
         }
     }
 
@@ -179,18 +188,43 @@ impl Engine {
     /// From the syndromes in the scratch. Returns whether the word decodes.
     fn decode_word(&self, word: usize, word_len: usize, radius: usize, scratch: &mut Scratch) -> bool {
         let code = &self.code;
-        let Scratch { erasures, findings, spread, locator, syndromes, exponents, .. } = scratch;
+        let Scratch { erasures, spread, solver, syndromes, exponents, .. } = scratch;
         let erased = erasures.of(word);
-        let Some(errors) = berlekamp_massey(code, syndromes, erased, radius, locator) else { return false };
+        let Some(errors) = solver.solve(code, syndromes, erased, radius) else { return false };
         exponents.clear();
         match errors {
             0 => exponents.extend_from_slice(erased),
-            _ => self.spread.roots(code, &self.fft, &locator.terms, word_len, exponents, spread),
+            _ => self.spread.roots(code, &self.fft, &solver.locator, word_len, exponents, spread),
         }
         let has_all_roots = exponents.len() == erased.len() + errors;
         if has_all_roots {
-            findings.add(word, errors, forney(code, exponents, locator));
+            self.add_errors(word, errors, scratch);
         }
         has_all_roots
+    }
+
+    /// Forney's formula at the exponents in the scratch, which must be all of its locator's roots.
+    fn add_errors(&self, word: usize, errors: usize, scratch: &mut Scratch) {
+        let code = &self.code;
+        let gf = &code.gf;
+        let Scratch { findings, spread, solver, exponents, values, .. } = scratch;
+        if self.spread.evaluates_quickly(code, exponents.len()) {
+            self.spread.evaluate(
+                (code, &self.fft),
+                [&solver.evaluator, &solver.locator],
+                exponents,
+                values,
+                spread,
+            );
+        } else {
+            solver.evaluate(code, exponents, values);
+        }
+        // At a root z, the low part of Λ·S equals z^(n-k) times the high part.
+        let log_ratio = gf.units - gf.log_of_power(code.log_root, code.parity_len());
+        let change = |(&exponent, &[high, odd_terms]): (&u16, &[u16; 2])| {
+            let low = gf.exp(gf.log(high) + gf.log_of_power(log_ratio, exponent.into()));
+            (exponent, code.error(exponent, low, odd_terms))
+        };
+        findings.add(word, errors, exponents.iter().zip(&*values).map(change));
     }
 }

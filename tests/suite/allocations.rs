@@ -26,7 +26,8 @@ fn in_batches_of_bytes() {
             let mut words = codec.encode_batch(&data).unwrap();
             let mut parity = vec![0; words.len() - data.len()];
             codec.encode_parity(&data, &mut parity).unwrap();
-            let erased = Vec::from_iter((0..words.len()).map(|at| at % 97 == 0));
+            let erased =
+                Vec::from_iter((0..words.len()).map(|at| at % (if frames == 5000 { 85 } else { 97 }) == 0));
             let mut scratch = Scratch::default();
             assert_warm_calls_allocate_nothing(|| {
                 words.iter_mut().chain(&mut data).step_by(31).for_each(|byte| *byte ^= 1);

@@ -15,13 +15,7 @@ fn random_layouts_of_bytes_match_the_reference() {
     let mut scratch = Scratch::default();
     for round in 0..rounds(1200) {
         let code = Reference::random(&mut rng, if round % 11 == 0 { 256 } else { 40 });
-        check_bytes(
-            &mut rng,
-            &code,
-            some_kernel(round),
-            if round % 7 == 0 { 400 } else { 100 },
-            &mut scratch,
-        );
+        check_bytes(&mut rng, &code, some_kernel(round), if round % 7 < 3 { 400 } else { 100 }, &mut scratch);
     }
 }
 

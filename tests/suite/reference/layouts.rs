@@ -140,6 +140,11 @@ macro_rules! check {
             let most_erasures = if rng.random() { 0 } else { parity_len + 1 };
             let damaged_share = *[0.1, 1.0].choose(rng).unwrap();
             let mut words: [Vec<Vec<$symbol>>; 3] = Default::default();
+            // As a lost disk leaves them.
+            let common = (most_erasures > 0 && rng.random()).then(|| {
+                let erasures = rng.random_range(1..=most_erasures);
+                sample(rng, code.n, erasures).into_vec()
+            });
             let mut masks = Vec::new();
             let mut spares = Vec::new();
             let mut damaged = Vec::new();
@@ -159,6 +164,16 @@ macro_rules! check {
                     .iter()
                     .for_each(|&at| received[at] ^= rng.random_range(0..Oracle::size(code)) as $symbol);
                 erased.truncate(erasures);
+                if let Some(common) = &common {
+                    if number % 4 > 0 {
+                        received.clone_from(&sent);
+                    }
+                    erased = Vec::from_iter(common.iter().copied().filter(|&at| at < len));
+                    erased
+                        .iter()
+                        .for_each(|&at| received[at] ^= rng.random_range(0..Oracle::size(code)) as $symbol);
+                }
+                let erasures = erased.len();
 
                 let radius = (parity_len - reserve).checked_sub(erasures).map(|left| left / 2);
                 let found = radius.and_then(|radius| code.nearest(&received, &erased, radius));
