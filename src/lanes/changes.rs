@@ -19,12 +19,28 @@ impl Tile<&mut [u8]> {
         }
         let least = first.positions.start.min(second.positions.start);
         let changes = changes.map(|(position, difference)| (least.max(position.into()), difference));
-        self.update(word, changes, |symbol, difference| *symbol ^= difference);
+        if !self.layout.is_apart || !self.rows.is_empty() {
+            return self.update(word, changes, |symbol, difference| *symbol ^= difference);
+        }
+        let [data, parity] = &mut self.buffers;
+        let data = &mut data[first.start..];
+        let parity = &mut parity[second.start..][..second.positions.len()];
+        for (position, difference) in changes {
+            let in_data = position.wrapping_sub(first.positions.start).wrapping_mul(first.step);
+            let in_parity = position.wrapping_sub(second.positions.start);
+            let is_parity = in_parity < parity.len();
+            let offset = select_unpredictable(is_parity, in_parity, in_data);
+            select_unpredictable(is_parity, &mut *parity, &mut *data)[offset] ^= difference;
+        }
     }
 
     /// Adds the slots of the chosen lanes to their words. All lanes take as many slots, in unrolled
     /// runs, so that no branch depends on a word's own number of errors.
     pub fn add_slots(&mut self, words: &[usize; LANES], lanes: u64, mut slots: &[Slot]) {
+        if self.layout.depth > 1 && self.layout.is_apart {
+            return lanes_of(lanes)
+                .for_each(|lane| self.add(words[lane], slots.iter().map(|slot| slot.change(lane))));
+        }
         while !slots.is_empty() {
             slots = match slots.len() {
                 1 => self.add_run::<1>(words, lanes, slots),

@@ -16,7 +16,7 @@ use crate::code::{Padding, Set};
 use crate::field::{LANES, Row};
 use crate::poly::fft::COSET;
 use crate::simd::lanes_of;
-use crate::unique::Correction;
+use crate::unique::{Correction, Symbols};
 
 /// A group with this many damaged words is decoded as it is: moving them would cost more than the
 /// idle lanes do.
@@ -60,9 +60,12 @@ impl Job<'_> {
                     self.decode_word(word);
                 }
             } else if slab.lanes <= FEW_WORDS {
-                let words = scratch.few.load(self.decoder.kernel(), &self.tile, slab);
-                for (word, symbols) in slab.words().zip(words) {
-                    self.decode_copy(word, symbols);
+                let codec = &self.decoder.words;
+                scratch.few.load(codec, &self.tile, slab);
+                for word in slab.words() {
+                    let mut syndromes = [Row::ZERO; 4];
+                    scratch.few.write_syndromes(codec, self.tile.layout, (slab, word), &mut syndromes);
+                    self.decode_syndromes(word, &syndromes);
                 }
             } else {
                 let scratch = scratch.groups.get_or_insert_default();
@@ -274,22 +277,34 @@ impl Job<'_> {
     }
 
     fn decode_word(&mut self, word: usize) {
-        self.decode_copy(word, self.tile.read(word, &mut [0; 256]));
+        let codec = &self.decoder.words;
+        let mut syndromes = [Row::ZERO; 4];
+        codec.write_syndromes(self.tile.view(word, &mut [0; 256]), &mut syndromes);
+        self.decode_syndromes(word, &syndromes);
     }
 
-    fn decode_copy(&mut self, word: usize, symbols: &[u8]) {
-        let TileDecoder { words, rules, .. } = self.decoder;
-        let erased = self.erased.as_ref();
-        let mut syndromes = [Row::ZERO; 4];
-        words.write_syndromes(symbols, &mut syndromes);
-        if erased.is_none() && words.are_zero(&syndromes) {
-            return;
+    #[inline(always)]
+    fn decode_syndromes(&mut self, word: usize, syndromes: &Symbols) {
+        if self.erased.is_some() || !self.decoder.words.are_zero(syndromes) {
+            self.decode_damaged(word, syndromes);
         }
-        let padding = words.code.code.padding(symbols.len());
-        let erased = erased.map_or(Set::EMPTY, |marks| marked(marks.read(word, &mut [0; 256]), padding));
+    }
+
+    fn decode_damaged(&mut self, word: usize, syndromes: &Symbols) {
+        let TileDecoder { words, rules, .. } = self.decoder;
+        let layout = self.tile.layout;
+        let padding = words.code.code.padding(layout.word_len - layout.first_position(word));
+        let erased =
+            self.erased.as_ref().map_or(Set::EMPTY, |marks| marked(marks.view(word, &mut [0; 256]), padding));
         let mut found = Correction::NONE;
         let is_decoded = rules.radius_beside(erased.len()).is_some_and(|radius| {
-            words.decode(rules.algorithm, symbols, &syndromes, &erased, radius, &mut found).is_some()
+            if rules.algorithm.is_berlekamp_massey() {
+                return words.find_correction(syndromes, &erased, radius, &mut found).is_some();
+            }
+            let copy = &mut [0; 256];
+            words
+                .decode(rules.algorithm, self.tile.view(word, copy), syndromes, &erased, radius, &mut found)
+                .is_some()
         });
         let is_decoded = is_decoded && found.spares(padding);
         if let Some(used) = self.used_parity.get_mut(word) {

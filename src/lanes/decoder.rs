@@ -89,15 +89,18 @@ impl TileDecoder {
         let code = self.code();
         if kernel.is_scalar() {
             return (0..tile.words)
-                .filter(|&word| !self.words.is_codeword(tile.read(word, &mut [0; 256])))
+                .filter(|&word| !self.words.is_codeword(tile.view(word, &mut [0; 256])))
                 .collect();
         }
         let mut damaged = Vec::new();
         for slab in tile.slabs() {
             if slab.lanes <= FEW_WORDS {
-                let words = slab.words().zip(scratch.few.load(kernel, tile, slab));
-                damaged
-                    .extend(words.filter(|(_, symbols)| !self.words.is_codeword(symbols)).map(|word| word.0));
+                scratch.few.load(&self.words, tile, slab);
+                damaged.extend(slab.words().filter(|&word| {
+                    let mut syndromes = [Row::ZERO; 4];
+                    scratch.few.write_syndromes(&self.words, tile.layout, (slab, word), &mut syndromes);
+                    !self.words.are_zero(&syndromes)
+                }));
                 continue;
             }
             let scratch = scratch.groups.get_or_insert_default();

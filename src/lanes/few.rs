@@ -1,37 +1,74 @@
-//! Copies out the words of a slab that is too small for the lanes, each in one piece.
+//! The syndromes of a slab that has too few words for the lanes.
 
 use alloc::vec::Vec;
 
+use super::layout::Layout;
 use super::tile::{Slab, Tile};
 use crate::field::{LANES, Row};
 use crate::parallel::Part;
+use crate::poly::rows_as_bytes_mut;
 use crate::simd::{BLOCK, Kernel, Registers, Simd, dispatch, load_columns, unroll};
+use crate::unique::{Symbols, WordCodec};
 
 /// Words that are split off at a time. Most frames have no more, and need only half of a transposition.
 const HALF: usize = BLOCK / 2;
 
+/// What a word takes beside its entry, for [`WordCodec::for_frames`].
+const WORKING_BYTES: usize = 520;
+
 #[derive(Default)]
-pub struct Few(Vec<[u8; 256]>);
+pub struct Few {
+    /// An entry of 256 bytes for each word, and then working memory.
+    bytes: Vec<u8>,
+    /// Whether an entry is a word's syndromes already, and not a copy of it.
+    has_syndromes: bool,
+}
 
 impl Few {
-    pub fn load<'a, B: Part<Item = u8>>(
-        &'a mut self,
-        kernel: Kernel,
-        tile: &Tile<B>,
-        slab: Slab,
-    ) -> impl Iterator<Item = &'a [u8]> + use<'a, B> {
+    pub fn load<B: Part<Item = u8>>(&mut self, codec: &WordCodec, tile: &Tile<B>, slab: Slab) {
         let layout = tile.layout;
         let depth = layout.depth;
-        self.0.resize(slab.words().len(), [0; 256]);
-        if layout.is_plain() && (2..=BLOCK).contains(&depth) {
-            let frames = tile.buffers[0][slab.first * layout.word_len..].chunks(layout.frame_len());
-            for (frame, words) in frames.zip(self.0.chunks_mut(depth)) {
-                split(kernel, frame, words);
-            }
-        } else {
-            slab.words().zip(&mut self.0).for_each(|(word, copy)| _ = tile.read(word, copy));
+        let is_shallow = layout.is_plain() && (2..=BLOCK).contains(&depth);
+        let thirds = codec.for_frames().filter(|_| is_shallow);
+        let len = 256 * slab.words().len();
+        self.has_syndromes = thirds.is_some();
+        self.bytes.resize(len + thirds.map_or(0, |_| WORKING_BYTES * depth), 0);
+        let (entries, working) = self.bytes.split_at_mut(len);
+        let mut entries = entries.as_chunks_mut().0;
+        if !is_shallow {
+            return slab.words().zip(entries).for_each(|(word, copy)| _ = tile.read(word, copy));
         }
-        slab.words().zip(&self.0).map(move |(word, copy)| &copy[layout.first_position(word)..layout.word_len])
+        let mut start = slab.first * layout.word_len;
+        while let Some(words) = entries.split_off_mut(..depth) {
+            let frame = &tile.buffers[0][start..][..layout.frame_len()];
+            match thirds {
+                Some(thirds) => thirds.apply_to_frame(codec.code.ring, frame, words, working),
+                None => split(codec.code.ring.kernel, frame, words),
+            }
+            start += frame.len();
+        }
+    }
+
+    /// Writes those of one word of the slab over zeros.
+    #[inline(always)]
+    pub fn write_syndromes(
+        &self,
+        codec: &WordCodec,
+        layout: Layout,
+        (slab, word): (Slab, usize),
+        syndromes: &mut Symbols,
+    ) {
+        let entry = &self.bytes.as_chunks::<256>().0[word - slab.first];
+        if !self.has_syndromes {
+            return codec.write_syndromes(&entry[layout.first_position(word)..layout.word_len], syndromes);
+        }
+        let bands = rows_as_bytes_mut(syndromes).as_chunks_mut::<BLOCK>().0;
+        for (index, band) in entry.as_chunks().0.iter().enumerate() {
+            if BLOCK * index >= layout.parity_len() {
+                break;
+            }
+            bands[index] = *band;
+        }
     }
 }
 

@@ -208,6 +208,19 @@ impl<B: Part> Tile<B> {
     }
 }
 
+impl<B: Part<Item = u8>> Tile<B> {
+    /// Like [`read`](Self::read), but it copies only a word that is not in one piece.
+    #[inline(always)]
+    pub fn view<'a>(&'a self, word: usize, buffer: &'a mut [u8; 256]) -> &'a [u8] {
+        let Layout { word_len, depth, is_apart, .. } = self.layout;
+        if depth == 1 && !is_apart {
+            &self.buffers[0][word * word_len..][..word_len]
+        } else {
+            self.read(word, buffer)
+        }
+    }
+}
+
 impl<T: Copy + Send> Tile<&mut [T]> {
     /// For a tile that is not cut into words.
     #[inline(always)]

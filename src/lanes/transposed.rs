@@ -142,11 +142,11 @@ impl Transposed {
         let pitch = section.lane_step * size;
         let len = section.len * size;
         let mut bytes = &buffer[section.start * size..];
-        let mut ahead = Lookahead::new(bytes, LANES * pitch..2 * LANES * pitch);
+        let ahead = Lookahead::new(bytes, LANES * pitch..2 * LANES * pitch);
         if section.buffer == 0 {
             self.ahead = ahead;
         } else if section.first_row.is_multiple_of(section.row_step) {
-            ahead.fetch_rest();
+            self.ahead.then(ahead);
         }
         let needed = (LANES - 1) * pitch + len.max(BLOCK);
         if lanes < LANES || bytes.len() < needed {

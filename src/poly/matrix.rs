@@ -105,9 +105,9 @@ impl Matrix {
         while end < len {
             let start = end;
             end = if start < head { head } else { len.min(start + STRIP) };
-            let whole = end - (end - start) % (vectors_at_once::<S>() * LANES);
             let mut prefetches = S::Registers::ROOMY || inputs.len() > TRACKED_INPUTS;
             for (band, first) in self.bands(s).zip((0..self.outputs).step_by(BAND)) {
+                let whole = end - (end - start) % (vectors_at_once::<S>(self.outputs - first) * LANES);
                 // Later bands find the strip in the cache.
                 let strip = (start..whole, core::mem::take(&mut prefetches));
                 let mut differences = match self.outputs - first {
@@ -162,9 +162,10 @@ fn multiply_column<S: Simd, const OUTPUTS: usize>(
     unroll!(o in 0..4 => { if o < OUTPUTS && o < outputs.len() { sums[o].store(&mut outputs[o].0); } });
 }
 
+/// As many as leave their sums in registers.
 #[inline(always)]
-fn vectors_at_once<S: Simd>() -> usize {
-    if S::Registers::ROOMY { 2 } else { 1 }
+fn vectors_at_once<S: Simd>(outputs: usize) -> usize {
+    if outputs.min(BAND) * S::Registers::PARTS <= 4 { 2 } else { 1 }
 }
 
 /// Returns the lanes in which a comparison failed.
@@ -176,7 +177,7 @@ fn multiply_strip<S: Simd, const OUTPUTS: usize>(
     (outputs, first): (&mut Outputs<'_, '_>, usize),
     (Range { start: mut at, end }, prefetches): (Range<usize>, bool),
 ) -> u64 {
-    let vectors = vectors_at_once::<S>();
+    let vectors = vectors_at_once::<S>(OUTPUTS);
     let mut differences = 0;
     while at + vectors * LANES <= end {
         let mut sums = [[s.zero(); 2]; OUTPUTS];

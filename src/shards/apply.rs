@@ -6,7 +6,7 @@ use core::ops::Range;
 use super::predict::StripeCode;
 use super::remedy::{Corrector, Remedy};
 use super::report::Damage;
-use super::windows::{WINDOW, pieces, task_width};
+use super::windows::{WINDOW, front, pieces, task_width};
 use crate::code::Set;
 use crate::field::LANES;
 use crate::parallel::{self, Part};
@@ -29,7 +29,9 @@ pub fn apply<B: Part<Item = u8> + AsRef<[u8]>>(
         }
         let mut damage = Vec::new();
         let mut corrector = Corrector::new(code, *missing);
-        for (window, &remedy) in pieces(0..columns.len(), WINDOW).zip(remedies) {
+        // The last windows are the likeliest to be still in the cache.
+        for (index, &remedy) in remedies.iter().enumerate().rev() {
+            let window = front(&(index * WINDOW..columns.len()), WINDOW);
             for (shard, right) in corrector.right_bytes(&strip, window.clone(), remedy) {
                 let before = damage.len();
                 let held = &strip[shard].as_ref()[window.clone()];

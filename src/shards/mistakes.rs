@@ -122,6 +122,12 @@ impl Stripe<'_> {
                 *flag |= *syndrome;
             }
         }
+        // Whole shards that are corrupt leave no gap.
+        if flags.len() > LONGEST_HEADER
+            && flags.chunks(HEADER_GAP / 2).all(|part| first_nonzero(part).is_some())
+        {
+            return None;
+        }
         let damaged: Vec<usize> = (0..flags.len()).filter(|&column| flags[column] != 0).collect();
         let run = damaged.chunk_by(|column, next| next - column <= HEADER_GAP).next()?;
         let len = run.last()? + 1;

@@ -102,10 +102,9 @@ impl Predictor {
         columns: Range<usize>,
         scratch: &'a mut Vec<Row>,
     ) -> Vec<&'a mut [u8]> {
-        let sources: Vec<&[u8]> =
-            self.sources.iter().map(|&shard| &shards[shard].as_ref()[columns.clone()]).collect();
+        let sources = self.sources.iter().map(|&shard| &shards[shard].as_ref()[columns.clone()]);
         let mut predicted = scratch_rows(scratch, self.targets.len(), columns.len());
-        self.matrix.multiply(code.code.ring.kernel, &sources, &mut predicted);
+        with_slices(sources, |sources| self.matrix.multiply(code.code.ring.kernel, sources, &mut predicted));
         predicted
     }
 

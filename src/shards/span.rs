@@ -67,7 +67,13 @@ impl Span {
     /// Takes the span's part out of a vector, and returns a pivot of what is left.
     fn reduce(&self, ring: Ring, vector: &mut [u8]) -> Option<usize> {
         for (pivot, member) in &self.0 {
-            ring.add_scaled(vector, member, ring.gf.div(vector[*pivot], member[*pivot]));
+            // A check vector is short, and a call into a kernel would take longer.
+            let factor = ring.gf.div(vector[*pivot], member[*pivot]);
+            vector
+                .iter_mut()
+                .zip(member)
+                .skip(*pivot)
+                .for_each(|(entry, &term)| *entry ^= ring.gf.mul(term, factor));
         }
         first_nonzero(vector)
     }

@@ -63,13 +63,20 @@ impl Suspects {
         let errors = self.rebuilder.differences(stripe.code, &rows, 0..runs * LANES, scratch);
         let is_full = |first: usize| {
             let columns = (0..runs * RUN).map(|index| index / RUN * LANES + first + index % RUN);
-            has_full_rank(&stripe.code.code, &errors, columns, &mut self.basis)
+            let code = &stripe.code.code;
+            // With the usual counts as constants, the loops are unrolled.
+            match &errors[..] {
+                errors @ [_, _] => has_full_rank(code, errors, columns, &mut [0; 2 * 3]),
+                errors @ [_, _, _] => has_full_rank(code, errors, columns, &mut [0; 3 * 4]),
+                errors => has_full_rank(code, errors, columns, &mut self.basis),
+            }
         };
         (0..LANES).step_by(RUN).all(is_full).then_some(self.shards)
     }
 }
 
 /// As in the review, only columns with several errors count. Vector i of the basis starts with a 1 at i.
+#[inline(always)]
 fn has_full_rank(
     code: &Working,
     errors: &[&mut [u8]],

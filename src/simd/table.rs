@@ -214,11 +214,7 @@ impl Shorts for Array {
 impl Mask<Self> for Array {
     #[inline(never)]
     fn bits(self) -> u64 {
-        // The product moves the lowest bit of byte i to bit 56 + i.
-        let gather = |eight: [u8; 8]| {
-            (u64::from_le_bytes(eight) & (u64::MAX / 255)).wrapping_mul(0x0102_0408_1020_4080) >> 56
-        };
-        self.0.as_chunks().0.iter().rev().fold(0, |bits, &eight| bits << 8 | gather(eight))
+        self.0.iter().rev().fold(0, |bits, &lane| bits << 1 | u64::from(lane & 1))
     }
 
     fn select(self, if_true: Self, if_false: Self) -> Self {
@@ -256,7 +252,6 @@ impl Simd for Table {
     type Map = Nibbles;
     type ByteProducts = Scalars;
     type SmallProducts = Scalars;
-    const IS_SCALAR: bool = true;
 
     fn registers(self) -> Self {
         self

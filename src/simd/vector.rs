@@ -148,8 +148,6 @@ pub trait Simd: Copy {
     type SmallProducts: Products<Self>;
     /// The rows that a vector takes when it is [split](Self::split).
     const SPLIT_ROWS: usize = 1;
-    /// Whether a vector is only an array.
-    const IS_SCALAR: bool = false;
 
     fn registers(self) -> Self::Registers;
     /// Calls `work` in a function that is compiled with this back end's CPU features.

@@ -25,7 +25,7 @@ impl WordCodec {
     }
 
     /// The same, into a correction that is empty so far.
-    pub(super) fn find_correction(
+    pub fn find_correction(
         &self,
         syndromes: &Symbols,
         erased: &Set,

@@ -6,7 +6,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use crate::code::Working;
+use crate::code::{Set, Working};
 use crate::field::{Gf, Row};
 use crate::poly::rows_as_bytes;
 use crate::simd::lanes_of;
@@ -19,7 +19,8 @@ fn band_width(symbols: usize) -> usize {
     match symbols {
         ..=8 => 1,
         9..=32 => 4,
-        _ => 8,
+        33..=192 => 8,
+        _ => 16,
     }
 }
 
@@ -39,7 +40,8 @@ pub fn sum_columns(
     match band_width(len) {
         1 => sum_bands::<1>(gf, columns, factors, sums),
         4 => sum_bands::<4>(gf, columns, factors, sums),
-        _ => sum_bands::<8>(gf, columns, factors, sums),
+        8 => sum_bands::<8>(gf, columns, factors, sums),
+        _ => sum_bands::<16>(gf, columns, factors, sums),
     }
 }
 
@@ -73,6 +75,19 @@ fn sum_bands<const WIDTH: usize>(
         }
         *target = sum;
     }
+}
+
+/// Among the first `len` symbols. Those after them must be zero.
+pub fn positions_of_ones(symbols: &[Row; 4], len: usize) -> Set {
+    let mut positions = Set::EMPTY;
+    for (index, &eight) in rows_as_bytes(symbols).as_chunks().0[..len.div_ceil(8)].iter().enumerate() {
+        let differences = u64::from_le_bytes(eight) ^ ONES;
+        // Adding 127 to the low seven bits of a byte carries into its top bit, unless they are zero.
+        let are_equal = !((((differences & (127 * ONES)) + 127 * ONES) | differences) >> 7) & ONES;
+        // The product moves the lowest bit of byte i to bit 56 + i.
+        positions.0[index / 8] |= are_equal.wrapping_mul(0x0102_0408_1020_4080) >> 56 << (index % 8 * 8);
+    }
+    positions
 }
 
 /// A matrix, column after column.

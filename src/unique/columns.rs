@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 use crate::code::Working;
 use crate::field::{LANES, Nibbles, Row};
 use crate::poly::{Ring, rows_as_bytes};
-use crate::simd::{Registers, Simd, Vector, dispatch};
+use crate::simd::{Registers, Simd, Vector, dispatch, opaque, unroll};
 
 /// Outputs that one shuffle serves.
 pub const BAND: usize = 16;
@@ -22,6 +22,13 @@ pub struct Columns {
     bands: usize,
     /// Multiplication by each of the user's symbols, two to a row.
     scalings: Vec<Row>,
+}
+
+/// Takes four symbols with one load, since loads are what limits the products.
+#[inline(always)]
+fn in_register(four: &[u8; 4]) -> [usize; 4] {
+    let word = opaque(u32::from_le_bytes(*four) as usize);
+    [word & 255, word >> 8 & 255, word >> 16 & 255, word >> 24 & 255]
 }
 
 impl Columns {
@@ -60,6 +67,38 @@ impl Columns {
         });
     }
 
+    /// One band of up to three words that lie side by side, from `first` on, in rows of `depth` symbols. There must
+    /// be an even number of rows, and two bytes after them. The words share each column's loads.
+    #[inline(always)]
+    pub fn multiply_interleaved<S: Simd, const WORDS: usize>(
+        &self,
+        s: S,
+        band: usize,
+        (rows, depth): (&[u8], usize),
+        first: usize,
+    ) -> [[u8; BAND]; WORDS] {
+        let scalings: &[Nibbles] = &bytemuck::cast_slice(&self.scalings)[..256];
+        let columns = &self.nibbles[band * (self.inputs / 2 + 1)..][..self.inputs / 2 + 1];
+        let pairs = rows[first..].windows(depth + 4).step_by(2 * depth);
+        let mut sums = [s.zero(); WORDS];
+        for (column, pair) in columns.iter().zip(pairs) {
+            let column = s.load(column);
+            let upper = in_register(&pair.as_chunks().0[0]);
+            let lower = in_register(&pair[depth..].as_chunks().0[0]);
+            unroll!(word in [0, 1, 2] => {
+                if word < WORDS {
+                    let tables = s.registers().join_tables(&scalings[upper[word]], &scalings[lower[word]]);
+                    sums[word] = sums[word] + tables.shuffle(column);
+                }
+            });
+        }
+        let mut outputs = [[0; BAND]; WORDS];
+        for word in 0..WORDS {
+            outputs[word] = sums[word].sum_of_blocks();
+        }
+        outputs
+    }
+
     #[inline(always)]
     pub fn multiply<S: Simd, const BANDS: usize>(
         &self,
@@ -80,8 +119,9 @@ impl Columns {
         }
         let mut sums = [s.zero(); BANDS];
         for (index, four) in fours.iter().enumerate() {
-            let low = r.join_tables(&scalings[usize::from(four[0])], &scalings[usize::from(four[1])]);
-            let high = r.join_tables(&scalings[usize::from(four[2])], &scalings[usize::from(four[3])]);
+            let four = in_register(four);
+            let low = r.join_tables(&scalings[four[0]], &scalings[four[1]]);
+            let high = r.join_tables(&scalings[four[2]], &scalings[four[3]]);
             for band in 0..BANDS {
                 let [first, second] = &columns[band][index];
                 sums[band] =

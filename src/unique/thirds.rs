@@ -14,6 +14,8 @@ use crate::poly::{Ring, rows_as_bytes, rows_as_bytes_mut};
 use crate::simd::{Simd, Vector, dispatch, unroll};
 
 const THIRD: usize = 85;
+/// Inputs are taken in pairs. The column of the last one is zero, so it may hold anything.
+const FOLDED_ROWS: usize = THIRD + 1;
 
 #[derive(Clone, Debug)]
 pub struct Thirds {
@@ -61,38 +63,93 @@ impl Thirds {
     }
 
     pub fn apply(&self, ring: Ring, symbols: &[u8], outputs: &mut [u8]) {
-        match symbols.try_into() {
-            Ok(word) => dispatch!(ring.kernel, |s| self.multiply(s, word, outputs)),
+        let mut padded;
+        let word: &[u8; 3 * THIRD] = match symbols.try_into() {
+            Ok(word) => word,
             Err(_) => {
-                let mut padded = [0; 3 * THIRD];
+                padded = [0; 3 * THIRD];
                 padded[3 * THIRD - symbols.len()..].copy_from_slice(symbols);
-                self.apply(ring, &padded, outputs);
+                &padded
             }
+        };
+        dispatch!(ring.kernel, |s| {
+            let mut folded = [0; 3 * FOLDED_ROWS];
+            self.fold(s, word, &mut folded, 1);
+            for group in 0..self.masks.len() {
+                let mut thirds = [[0; BAND]; 3];
+                for (third, symbols) in folded.as_chunks::<FOLDED_ROWS>().0.iter().enumerate() {
+                    [thirds[third]] = self.columns.multiply(s, 3 * group + third, &symbols[..THIRD]);
+                }
+                self.sort(group, thirds, outputs);
+            }
+        });
+    }
+
+    /// The same for the two or more words of an interleaved frame, as it lies. The scratch must have 520 bytes for each.
+    pub fn apply_to_frame(&self, ring: Ring, frame: &[u8], outputs: &mut [[u8; 256]], scratch: &mut [u8]) {
+        let depth = outputs.len();
+        let missing = 3 * THIRD * depth - frame.len();
+        let (folded, padded) = scratch.split_at_mut(3 * FOLDED_ROWS * depth + 2);
+        if missing > 0 {
+            padded[..missing].fill(0);
+            padded[missing..][..frame.len()].copy_from_slice(frame);
         }
+        dispatch!(ring.kernel, |s| {
+            self.fold(s, if missing > 0 { padded } else { frame }, folded, depth);
+            let mut first = 0;
+            while first < depth {
+                // Two pairs are better than three and one.
+                first += match depth - first {
+                    2 | 4 => self.multiply::<_, 2>(s, folded, first, outputs),
+                    _ => self.multiply::<_, 3>(s, folded, first, outputs),
+                };
+            }
+        });
     }
 
     #[inline(always)]
-    fn multiply<S: Simd>(&self, s: S, word: &[u8; 3 * THIRD], outputs: &mut [u8]) {
-        let mut folded = [[0; THIRD]; 3];
-        unroll!(start in [0, THIRD - LANES] => {
-            let high = s.load_at(word, start);
-            let middle = s.load_at(word, THIRD + start);
-            let low = s.load_at(word, 2 * THIRD + start);
-            let turned = s.map(middle + high, &s.maps(&self.unity)[0]) + low;
+    fn fold<S: Simd>(&self, s: S, frame: &[u8], folded: &mut [u8], depth: usize) {
+        let len = THIRD * depth;
+        let unity = &s.maps(&self.unity)[0];
+        for vector in 0..len.div_ceil(LANES) {
+            let start = (vector * LANES).min(len - LANES);
+            let high = s.load_at(frame, start);
+            let middle = s.load_at(frame, len + start);
+            let low = s.load_at(frame, 2 * len + start);
+            let turned = s.map(middle + high, unity) + low;
             let sums = [low + middle + high, turned + high, turned + middle];
-            unroll!(third in [0, 1, 2] => { sums[third].store_partial(&mut folded[third][start..]); });
-        });
-        for (group, (masks, outputs)) in self.masks.iter().zip(outputs.chunks_mut(3 * BAND)).enumerate() {
-            let mut bands = [[0; BAND]; 3];
-            for (third, symbols) in folded.iter().enumerate() {
-                let [sums] = self.columns.multiply(s, 3 * group + third, symbols);
-                for (band, masks) in bands.iter_mut().zip(masks) {
-                    *band = core::array::from_fn(|lane| band[lane] | sums[lane] & masks[third][lane]);
-                }
+            unroll!(third in [0, 1, 2] => { sums[third].store_partial(&mut folded[third * FOLDED_ROWS * depth + start..][..LANES]); });
+        }
+    }
+
+    /// Returns how many words it took.
+    #[inline(always)]
+    fn multiply<S: Simd, const WORDS: usize>(
+        &self,
+        s: S,
+        folded: &[u8],
+        first: usize,
+        outputs: &mut [[u8; 256]],
+    ) -> usize {
+        let depth = outputs.len();
+        for group in 0..self.masks.len() {
+            let mut thirds = [[[0; BAND]; WORDS]; 3];
+            for (third, sums) in thirds.iter_mut().enumerate() {
+                let rows = &folded[third * FOLDED_ROWS * depth..];
+                *sums = self.columns.multiply_interleaved(s, 3 * group + third, (rows, depth), first);
             }
-            for (output, band) in outputs.as_chunks_mut().0.iter_mut().zip(bands) {
-                *output = band;
+            for (word, outputs) in outputs[first..][..WORDS].iter_mut().enumerate() {
+                self.sort(group, [thirds[0][word], thirds[1][word], thirds[2][word]], outputs);
             }
+        }
+        WORDS
+    }
+
+    #[inline(always)]
+    fn sort(&self, group: usize, thirds: [[u8; BAND]; 3], outputs: &mut [u8]) {
+        for (band, masks) in outputs.as_chunks_mut().0[3 * group..].iter_mut().zip(&self.masks[group]) {
+            let part = |third: usize| u128::from_ne_bytes(thirds[third]) & u128::from_ne_bytes(masks[third]);
+            *band = (part(0) | part(1) | part(2)).to_ne_bytes();
         }
     }
 }

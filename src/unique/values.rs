@@ -8,7 +8,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::bit_planes::sum_columns;
+use super::bit_planes::{positions_of_ones, sum_columns};
 use super::correction::Correction;
 use super::transform::Symbols;
 use crate::code::Working;
@@ -61,7 +61,10 @@ impl Evaluator {
     ) -> Option<()> {
         let has_zero = locator[evaluator.len()] == 0;
         let terms = (&locator[1..], evaluator, evaluator.len() - usize::from(has_zero));
-        dispatch!(code.ring.kernel, |s| self.search(s, code, terms, out))?;
+        match code.ring.kernel.is_scalar() {
+            true => self.search_by_logs(code, terms, out)?,
+            false => dispatch!(code.ring.kernel, |s| self.search(s, code, terms, out))?,
+        }
         if has_zero {
             // The first syndrome is the sum of all errors, each times its check multiplier.
             let gf = code.ring.gf;
@@ -71,6 +74,46 @@ impl Evaluator {
             let rest = out.changes().iter().map(weighted).fold(first_syndrome, |sum, error| sum ^ error);
             out.extend([(zero as u8, code.outward.at(gf.div(rest, code.checks[zero])))].into_iter());
         }
+        Some(())
+    }
+
+    #[inline(always)]
+    fn error(&self, code: &Working, position: u8, numerator: u8, odd_terms: u8) -> (u8, u8) {
+        let gf = code.ring.gf;
+        let scale = gf.div_logs(self.weights[usize::from(position)], gf.log(odd_terms));
+        (position, code.outward.at(gf.mul_logs(gf.log(numerator), scale)))
+    }
+
+    /// Without vectors only the locator is evaluated everywhere, and the rest at its roots.
+    fn search_by_logs(
+        &self,
+        code: &Working,
+        (locator, evaluator, roots): (&[u8], &[u8], usize),
+        out: &mut Correction,
+    ) -> Option<()> {
+        let gf = code.ring.gf;
+        let width = code.word_len().next_multiple_of(LANES);
+        let mut values = [Row::ZERO; 4];
+        let columns = (bytemuck::cast_slice(&self.powers), width / 8);
+        sum_columns(gf, columns, locator.iter().copied(), code.word_len(), &mut values);
+        let positions = positions_of_ones(&values, code.word_len());
+        if positions.len() != roots {
+            return None;
+        }
+        out.extend(positions.iter().map(|position| {
+            let mut numerator = 0;
+            let mut odd_terms = 0;
+            let powers = &rows_as_bytes(&self.powers)[position.into()..];
+            let z = gf.log(powers[0]);
+            for (index, pair) in evaluator.chunks(2).enumerate() {
+                let power = gf.log(powers[2 * index * width]);
+                let odd_term = locator[2 * index];
+                let term = pair[0] ^ pair.get(1).map_or(0, |&higher| gf.mul_logs(gf.log(higher), z));
+                numerator ^= gf.mul_logs(gf.log(term), power);
+                odd_terms ^= gf.mul_logs(gf.log(odd_term), power);
+            }
+            self.error(code, position, numerator, odd_terms)
+        }));
         Some(())
     }
 
@@ -86,21 +129,25 @@ impl Evaluator {
     ) {
         let scalings = s.scalings(code.ring.gf);
         let vectors = code.word_len().div_ceil(LANES);
-        if S::IS_SCALAR {
-            let stride = vectors * LANES / 8;
-            let columns = bytemuck::cast_slice(&self.powers[first * vectors..]);
-            let factors = terms.iter().copied().skip(first).step_by(step);
-            return sum_columns(code.ring.gf, (columns, step * stride), factors, code.word_len(), out);
-        }
+        let len = vectors * S::SPLIT_ROWS;
+        let powers = &self.powers[..terms.len() * len];
         let mut sums = [s.zero(); 4];
         let mut j = first;
+        // Long words get a loop without tests, since its loads are all that limits it.
+        while vectors == 4
+            && let Some(&term) = terms.get(j)
+        {
+            let map = &scalings[usize::from(term)];
+            let powers = &powers[j * 4 * S::SPLIT_ROWS..][..4 * S::SPLIT_ROWS];
+            unroll!(v in 0..4 => { sums[v] = sums[v] + s.map_split(&powers[v * S::SPLIT_ROWS..], map); });
+            j += step;
+        }
         while let Some(&term) = terms.get(j) {
-            let map = scalings[usize::from(term)];
-            let len = vectors * S::SPLIT_ROWS;
-            let powers = &self.powers[j * len..][..len];
-            unroll!(v in 0..4 => {
+            let map = &scalings[usize::from(term)];
+            let powers = &powers[j * len..][..len];
+            unroll!(v in [0, 1, 2] => {
                 if let Some(powers) = powers.get(v * S::SPLIT_ROWS..(v + 1) * S::SPLIT_ROWS) {
-                    sums[v] = sums[v] + s.map_split(powers, &map);
+                    sums[v] = sums[v] + s.map_split(powers, map);
                 }
             });
             j += step;
@@ -116,7 +163,6 @@ impl Evaluator {
         (locator, evaluator, roots): (&[u8], &[u8], usize),
         out: &mut Correction,
     ) -> Option<()> {
-        let gf = code.ring.gf;
         let [mut odd, mut even, mut numerators] = [[Row::ZERO; 4]; 3];
         self.evaluate(s, code, locator, (0, 2), &mut odd);
         self.evaluate(s, code, locator, (1, 2), &mut even);
@@ -144,8 +190,7 @@ impl Evaluator {
         let denominators = rows_as_bytes(&odd);
         out.extend(positions[..found].iter().map(|&position| {
             let at = usize::from(position);
-            let scale = gf.div_logs(self.weights[at], gf.log(denominators[at]));
-            (position, code.outward.at(gf.mul_logs(gf.log(numerators[at]), scale)))
+            self.error(code, position, numerators[at], denominators[at])
         }));
         Some(())
     }

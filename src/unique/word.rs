@@ -1,6 +1,7 @@
 //! The parity and the syndromes of one word.
 
 use super::remainder::Remainder;
+use super::thirds::Thirds;
 use super::transform::{Symbols, Transform};
 use super::values::Evaluator;
 use crate::code::{Padded, Working};
@@ -85,6 +86,11 @@ impl WordCodec {
             return self.write_padded_syndromes(word, syndromes);
         }
         self.to_syndromes.apply(&self.code, word, syndromes);
+    }
+
+    /// The form that takes an interleaved frame without splitting it, if this code and kernel use it.
+    pub fn for_frames(&self) -> Option<&Thirds> {
+        if let Transform::Thirds(thirds) = &self.to_syndromes { Some(thirds) } else { None }
     }
 
     #[cold]

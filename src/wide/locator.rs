@@ -132,33 +132,53 @@ impl Solver {
         // The last vector stays zero, and only moves in.
         row.resize(top / LANES + 2, ZERO);
         set_symbol(&mut row[top / LANES], top, 1);
-        for &exponent in erased {
+        // Λ·S ends at `parity - lag` or before, and Λ at `top - lag`. Between the two, and after them, all is zero.
+        let parity = syndromes.len();
+        let spans = |steps_done: usize, lag: usize| {
+            let low_end = (parity - lag).div_ceil(LANES);
+            [0..low_end, low_end.max((top - steps_done - 1) / LANES)..(top - lag) / LANES + 1]
+        };
+        for (done, &exponent) in erased.iter().enumerate() {
             let x = p.scaling(code.points[usize::from(exponent)]);
-            for index in 0..row.len() - 1 {
-                let old = p.load(&row[index]);
-                row[index] = (old.shift_down(p.load(&row[index + 1])) + p.map(old, &x)).to_row();
+            for span in spans(done, 0) {
+                let mut old = p.load(&row[span.start]);
+                for index in span {
+                    let next = p.load(&row[index + 1]);
+                    row[index] = (old.shift_down(next) + p.map(old, &x)).to_row();
+                    old = next;
+                }
             }
         }
         earlier.clone_from(row);
         let mut errors = 0;
         let mut last_miss = 1;
-        let steps = syndromes.len() - erased.len();
+        let mut lag = 0;
+        let mut earlier_lag = 0;
+        let steps = parity - erased.len();
         let mut step = 0;
         // Once all discrepancies to come are zero, the row would only move.
         while (0..steps - step).any(|index| at(row, index) != 0) {
             let discrepancy = at(row, 0);
             let factor = p.scaling(gf.mul(discrepancy, gf.inv(last_miss)));
             let grows = discrepancy != 0 && 2 * errors <= step;
+            for span in spans(erased.len() + step, lag.min(earlier_lag)) {
+                let mut old = p.load(&row[span.start]);
+                for (index, earlier) in span.clone().zip(&mut earlier[span]) {
+                    let next = p.load(&row[index + 1]);
+                    let moved = old.shift_down(next);
+                    row[index] = (moved + p.map(p.load(earlier), &factor)).to_row();
+                    if grows {
+                        *earlier = moved.to_row();
+                    }
+                    old = next;
+                }
+            }
+            let moved_lag = lag + 1;
+            lag = moved_lag.min(earlier_lag);
             if grows {
                 errors = Some(step + 1 - errors).filter(|&errors| errors <= radius)?;
                 last_miss = discrepancy;
-            }
-            for (index, earlier) in earlier[..row.len() - 1].iter_mut().enumerate() {
-                let moved = p.load(&row[index]).shift_down(p.load(&row[index + 1]));
-                row[index] = (moved + p.map(p.load(earlier), &factor)).to_row();
-                if grows {
-                    *earlier = moved.to_row();
-                }
+                earlier_lag = moved_lag;
             }
             step += 1;
         }

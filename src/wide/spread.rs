@@ -31,7 +31,7 @@ pub struct Scratch {
 pub struct Spread {
     /// An element's bits below these name its row, and the others its lane.
     row_bits: u32,
-    /// For each i, s_i(γ) in each lane, prepared.
+    /// For each i, s_i(γ) in each lane, prepared. Lanes that the field has no elements for repeat the first ones.
     shifts: Vec<WideRow>,
     /// For each syndrome, the power of its root that each lane has to catch up, prepared. Empty if the
     /// FFT is quicker.
@@ -60,11 +60,8 @@ impl Spread {
         let bits = code.gf.bits;
         let gf = &code.gf;
         let row_bits = levels(parity + 1).max(bits - 6);
-        let shift = |level: u32| {
-            row_of(
-                |lane| if lane >> (bits - row_bits) == 0 { fft.twiddle(level, lane << row_bits) } else { 0 },
-            )
-        };
+        let last_lane = (1 << (bits - row_bits)) - 1;
+        let shift = |level: u32| row_of(|lane| fft.twiddle(level, (lane & last_lane) << row_bits));
         let shifts = prepared(code, &Vec::from_iter((0..levels(parity + 1)).map(shift)));
         let mut spread = Self { row_bits, shifts, catch_up: Vec::new(), first_powers: Vec::new() };
 
@@ -94,6 +91,9 @@ impl Spread {
 
     /// The shift by γ, or its transpose.
     fn shift(&self, code: &Working, terms: &mut [WideRow], is_transposed: bool) {
+        if self.row_bits == code.gf.bits {
+            return;
+        }
         dispatch_planes!(code, |p| for (level, factor) in
             self.shifts.chunks(code.gf.bits as usize).enumerate()
         {
@@ -105,23 +105,16 @@ impl Spread {
         });
     }
 
-    /// Overwrites `rows` with the polynomial in the FFT's basis, shifted for each lane. The terms are used up.
-    fn shift_to_lanes(&self, code: &Working, fft: &Fft, terms: &mut [u16], rows: &mut Vec<WideRow>) {
-        fft.to_fft_basis(&code.gf, terms);
-        rows.clear();
-        rows.extend(terms.iter().map(|&term| to_row(&[term; LANES], 0)));
-        self.shift(code, rows, false);
-    }
-
     /// Whether a polynomial of so many terms is quicker to evaluate everywhere than at as many points, one by one.
     pub fn evaluates_quickly(&self, code: &Working, terms: usize) -> bool {
         // The scalar products that take as long as one row's product by a constant.
         let row_cost = if code.kernel.is_scalar() { 256 } else { 12 };
-        self.fft_products(code, terms).saturating_mul(row_cost) < terms * terms
+        let has_room_for_two = code.gf.bits - self.row_bits < LANES.ilog2();
+        has_room_for_two && self.fft_products(code, terms).saturating_mul(row_cost) < terms * terms
     }
 
     /// Overwrites `values` with those of the evaluator and of the locator's odd terms, at the inverse of each of
-    /// these exponents' points.
+    /// these exponents' points. Each of the two takes half of the lanes.
     pub fn evaluate(
         &self,
         (code, fft): (&Working, &Fft),
@@ -130,22 +123,32 @@ impl Spread {
         values: &mut Vec<[u16; 2]>,
         scratch: &mut Scratch,
     ) {
+        const HALF: usize = LANES / 2;
         let Scratch { rows, sums: table, work, terms, .. } = scratch;
-        values.resize(exponents.len(), [0; 2]);
-        for (which, polynomial) in [evaluator, locator].into_iter().enumerate() {
-            terms.clear();
-            terms.extend_from_slice(polynomial);
-            if which == 1 {
-                terms.iter_mut().step_by(2).for_each(|even| *even = 0);
-            }
-            self.shift_to_lanes(code, fft, terms, rows);
-            table.clear();
-            fft.evaluate(code, rows, 1 << self.row_bits, work, Output::Values(table));
-            for (pair, &exponent) in values.iter_mut().zip(exponents) {
-                let root = usize::from(code.gf.inv(code.points[usize::from(exponent)]));
-                pair[which] = symbol(&table[root % table.len()], root >> self.row_bits);
-            }
-        }
+        terms.clear();
+        terms
+            .extend(locator.iter().enumerate().map(|(degree, &term)| if degree % 2 == 1 { term } else { 0 }));
+        terms.extend(evaluator.iter().chain(&[0]));
+        let (odd_terms, evaluator) = terms.split_at_mut(locator.len());
+        fft.to_fft_basis(&code.gf, odd_terms);
+        fft.to_fft_basis(&code.gf, evaluator);
+        rows.clear();
+        rows.extend(
+            evaluator
+                .iter()
+                .zip(&*odd_terms)
+                .map(|(&first, &second)| to_row([[first; HALF], [second; HALF]].as_flattened(), 0)),
+        );
+        self.shift(code, rows, false);
+        table.clear();
+        fft.evaluate(code, rows, 1 << self.row_bits, work, Output::Values(table));
+        let at_root = |&exponent: &u16| {
+            let root = usize::from(code.gf.inv(code.points[usize::from(exponent)]));
+            [0, HALF]
+                .map(|first_lane| symbol(&table[root % table.len()], first_lane + (root >> self.row_bits)))
+        };
+        values.clear();
+        values.extend(exponents.iter().map(at_root));
     }
 
     /// The word may be shortened.
@@ -225,13 +228,15 @@ impl Spread {
         } else {
             terms.clear();
             terms.extend_from_slice(locator);
-            self.shift_to_lanes(code, fft, terms, rows);
+            fft.to_fft_basis(&code.gf, terms);
+            rows.extend(terms.iter().map(|&term| to_row(&[term; LANES], 0)));
+            self.shift(code, rows, false);
             fft.evaluate(code, rows, 1 << self.row_bits, work, Output::Roots(hits));
-            let roots = hits
-                .iter()
-                .flat_map(|&(row, lanes)| lanes_of(lanes).map(move |lane| lane << self.row_bits | row));
-            let found =
-                roots.filter(|&root| root < code.exponents.len()).map(|root| code.exponent_of_root(root));
+            let used = u64::MAX >> (LANES - (code.exponents.len() >> self.row_bits));
+            let roots = hits.iter().flat_map(|&(row, lanes)| {
+                lanes_of(lanes & used).map(move |lane| lane << self.row_bits | row)
+            });
+            let found = roots.map(|root| code.exponent_of_root(root));
             exponents.extend(found.filter(|&exponent| usize::from(exponent) < len));
         }
     }
