@@ -2,7 +2,7 @@
 //!
 //!     cargo bench --bench ratios --features cli [-- SECTION... KERNEL...] [--chart FILE.svg]
 //!
-//! The sections are `batches`, `calls`, `command`, `captures`, `scaling` and `lists`, and on request `sweep`.
+//! The sections are `batches`, `calls`, `command`, `captures`, `scaling`, `lists` and `wide`, and on request `sweep`.
 
 mod batches;
 mod calls;
@@ -15,6 +15,7 @@ mod common;
 mod lists;
 mod scaling;
 mod sweep;
+mod wide;
 
 use common::timing::{arguments, with_threads};
 use farsight::Kernel;
@@ -52,6 +53,9 @@ fn main() {
         }
         if is_wanted("lists") {
             lists::print(&kernels);
+        }
+        if is_wanted("wide") {
+            wide::print(&kernels);
         }
         if is_wanted("sweep") {
             sweep::print(kernels[0]);

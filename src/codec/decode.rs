@@ -150,6 +150,12 @@ impl Codec {
             self.decode_frames(frames.reborrow(), shared_marks(), report, scratch)?;
             self.decoders.escalate_failures(frames, shared_marks(), report)?;
         }
+        if !tile.layout.is_apart && marks.is_none() && !records_positions && self.decoders.lists.is_none() {
+            // Cutting a tile for each would take as long as checking a short word.
+            for word in take(&mut tile.buffers[0]).chunks_mut(self.layout.word_len) {
+                report.outcomes.push(self.decoders.decode_single(word, &Set::EMPTY, None));
+            }
+        }
         while let Some(layout) = tile.next_word() {
             if self.decoders.lists.is_some() {
                 parallel::poll()?;

@@ -311,6 +311,7 @@ impl Mask<Zmm> for Bits {
 
     #[cfg_attr(optimized, inline(always))]
     fn increment(self, counts: Zmm) -> Zmm {
-        Zmm(avx512!(_mm512_mask_sub_epi8(counts.0, self.0, counts.0, _mm512_set1_epi8(-1))))
+        // Knowing the 1, LLVM would turn the mask into a vector first, which is one instruction more.
+        Zmm(avx512!(_mm512_mask_add_epi8(counts.0, self.0, counts.0, _mm512_set1_epi8(opaque(1) as i8))))
     }
 }

@@ -94,3 +94,9 @@ pub fn opaque(value: usize) -> usize {
     };
     value
 }
+
+/// The same, for a number that need not fit into a `usize` on other targets.
+#[inline(always)]
+pub fn opaque_word(value: u64) -> u64 {
+    if cfg!(all(simd = "x86", target_pointer_width = "64")) { opaque(value as usize) as u64 } else { value }
+}

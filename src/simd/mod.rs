@@ -38,7 +38,7 @@ mod tests;
 mod transpose;
 mod vector;
 
-pub(crate) use hints::{Lookahead, align_stack, opaque, prefetch};
+pub(crate) use hints::{Lookahead, align_stack, opaque, opaque_word, prefetch};
 #[cfg(any(feature = "fields", test))]
 pub(crate) use integers::Integers;
 pub use kernel::Kernel;

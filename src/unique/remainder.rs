@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 use super::bit_planes::BitPlanes;
 use crate::code::Working;
 use crate::field::Row;
-use crate::simd::unroll;
+use crate::simd::{opaque_word, unroll};
 
 /// More would not fit into registers.
 const MOST_PARITY: usize = 32;
@@ -63,31 +63,36 @@ impl Remainder {
         Self { tables, to_syndromes: BitPlanes::new(checks, code.data_len(), code.word_len()) }
     }
 
-    /// The parity, and then zeros.
+    /// The parity, and then zeros, in `words`.
     #[inline(always)]
-    pub fn parity(&self, data: &[u8]) -> [u8; MOST_PARITY] {
-        let words = match &self.tables[..] {
-            [table] => divide(core::array::from_ref(table), data),
-            tables @ [_, _] => divide::<2>(&tables.as_chunks().0[0], data),
-            tables @ [_, _, _] => divide::<3>(&tables.as_chunks().0[0], data),
-            tables => divide::<4>(&tables.as_chunks().0[0], data),
-        };
-        bytemuck::cast(words.map(u64::to_le))
+    pub fn parity<'a>(&self, data: &[u8], words: &'a mut [u64; MOST_PARITY / 8]) -> &'a mut [u8] {
+        match self.tables.len() {
+            1 => divide::<1>(&self.tables, data, words),
+            2 => divide::<2>(&self.tables, data, words),
+            3 => divide::<3>(&self.tables, data, words),
+            _ => divide::<4>(&self.tables, data, words),
+        }
+        bytemuck::cast_slice_mut(words)
     }
 
     /// Writes them over zeros. A word has the syndromes of its parity, less the parity that its data should have.
     pub fn write_syndromes(&self, code: &Working, word: &[u8], syndromes: &mut [Row; 4]) {
         let (data, received) = word.split_at(word.len() - code.parity_len());
-        let mut difference = self.parity(data);
-        let difference = &mut difference[..received.len()];
-        if difference != received {
-            difference.iter_mut().zip(received).for_each(|(symbol, other)| *symbol ^= other);
+        let mut words = [0; _];
+        let difference = &mut self.parity(data, &mut words)[..received.len()];
+        let mut any = 0;
+        for (symbol, other) in difference.iter_mut().zip(received) {
+            *symbol ^= other;
+            any |= *symbol;
+        }
+        if any != 0 {
             self.to_syndromes.apply(code, difference, syndromes);
         }
     }
 }
 
-fn divide<const WORDS: usize>(tables: &[Table; WORDS], data: &[u8]) -> [u64; MOST_PARITY / 8] {
+fn divide<const WORDS: usize>(tables: &[Table], data: &[u8], out: &mut [u64; MOST_PARITY / 8]) {
+    let tables = &tables[..WORDS];
     let (head, eights) = data.as_rchunks::<8>();
     let mut next = head.iter().fold(0, |word, &symbol| word >> 8 | u64::from(symbol) << 56);
     let mut eights = eights.iter();
@@ -95,13 +100,16 @@ fn divide<const WORDS: usize>(tables: &[Table; WORDS], data: &[u8]) -> [u64; MOS
     loop {
         let leading = (remainder[0] ^ next).to_le_bytes();
         remainder = [remainder[1], remainder[2], remainder[3], 0];
-        unroll!(place in 0..8 => {
-            let symbol = usize::from(leading[place]);
+        unroll!(pair in 0..4 => {
+            let [first, second] = [2 * pair, 2 * pair + 1].map(|place| usize::from(leading[place]));
             for (word, table) in remainder.iter_mut().zip(tables) {
-                *word ^= table[2 * place][symbol & 15] ^ table[2 * place + 1][symbol >> 4];
+                let rows = &table[4 * pair..];
+                // Summed apart, or the compiler makes one chain of 16 sums, and the next step waits for it.
+                *word ^= opaque_word(rows[0][first & 15] ^ rows[1][first >> 4] ^ rows[2][second & 15] ^ rows[3][second >> 4]);
             }
         });
-        let Some(&eight) = eights.next() else { return remainder };
+        let Some(&eight) = eights.next() else { break };
         next = u64::from_le_bytes(eight);
     }
+    *out = remainder.map(u64::to_le);
 }

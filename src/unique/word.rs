@@ -57,7 +57,7 @@ impl WordCodec {
     pub fn encode(&self, word: &mut [u8]) {
         if let Transform::Remainder(remainder) = &self.to_syndromes {
             let (data, parity) = word.split_at_mut(word.len() - self.code.parity_len());
-            return parity.copy_from_slice(&remainder.parity(data)[..parity.len()]);
+            return parity.copy_from_slice(&remainder.parity(data, &mut [0; _])[..parity.len()]);
         }
         let padded = self.needs_padding(word).then(|| Padded::new(&self.code.code, word));
         let code = &self.code.code;

@@ -19,20 +19,24 @@ pub struct Exact<'a> {
     level: &'a Level,
     /// Error sets of lower levels. Any locator with one of them among its roots repeats that codeword.
     known: &'a [Set],
-    /// By dimension: a basis of the locators that fit the guesses, as `width` vectors of values each.
-    spaces: Vec<Vec<Row>>,
+    /// For each dimension in turn: a basis of the locators that fit the guesses, as `width` vectors of values each.
+    spaces: Vec<Row>,
     width: usize,
     found: BTreeSet<Set>,
     /// The positions of the last set that was found.
     latest: Set,
 }
 
+/// Those of all smaller dimensions.
+fn rows_before(dimension: usize) -> usize {
+    dimension * (dimension - 1) / 2
+}
+
 impl<'a> Exact<'a> {
     pub fn new(instance: &'a Instance, level: &'a Level, space: &[Vec<u8>], known: &'a [Set]) -> Self {
         let width = level.len.div_ceil(LANES);
-        let mut spaces: Vec<_> =
-            (0..=space.len()).map(|dimension| vec![Row::ZERO; dimension * width]).collect();
-        for (row, values) in spaces[space.len()].chunks_mut(width).zip(space) {
+        let mut spaces = vec![Row::ZERO; rows_before(space.len() + 1) * width];
+        for (row, values) in spaces.chunks_mut(width).skip(rows_before(space.len())).zip(space) {
             rows_as_bytes_mut(row)[..level.len].copy_from_slice(values);
         }
         let known = &known[..known.len().min(KNOWN_SETS)];
@@ -96,7 +100,8 @@ impl<'a> Exact<'a> {
     fn guess(&mut self, dimension: usize, position: usize) -> Option<usize> {
         let ring = self.instance.ring;
         let width = self.width;
-        let [smaller, space] = self.spaces.get_disjoint_mut([dimension - 1, dimension]).expect("two spaces");
+        let (smaller, space) =
+            self.spaces[rows_before(dimension - 1) * width..].split_at_mut((dimension - 1) * width);
         let value = |row: usize| rows_as_bytes(space)[row * width * LANES + position];
         let lead = (0..dimension).find(|&row| value(row) != 0)?;
         let inverse = ring.gf.inv(value(lead));
@@ -119,7 +124,7 @@ impl<'a> Exact<'a> {
             for v in 0..self.width {
                 let mut any = s.zero();
                 for row in 0..dimension {
-                    any = any | s.load(&self.spaces[dimension][row * self.width + v]);
+                    any = any | s.load(&self.spaces[(rows_before(dimension) + row) * self.width + v]);
                 }
                 roots.0[v] = any.equals(s.zero()).bits();
             }
