@@ -18,6 +18,7 @@ TOOLS = Path(os.environ["FARSIGHT_TOOLS"]) / "root/usr"
 PROGRAM = TOP / "target/aarch64/aarch64-unknown-linux-gnu/release/counted"
 CPUS = ["cortex-a76", "neoverse-n2", "neoverse-v2"]
 TRACE = re.compile(rb"^Trace \d+: \S+ \[\w+/(\w+)/")
+UNMODELLED = re.compile(r"(b|bl|blr|br|b\.\w+|cbn?z|tbn?z|ret|adrp?|dc|swp\w*|cas\w*|ldadd\w*)(\s|$)")
 
 Block = tuple[int, list[str]]
 """How often a run of instructions was executed, and their text."""
@@ -53,7 +54,7 @@ def blocks(counts: Counter[int], code: dict[int, str]) -> list[Block]:
     for address, count in sorted(counts.items()):
         if counts[address - 4] != count:
             found.append((count, []))
-        if not re.match(r"(b|bl|blr|br|b\.\w+|cbn?z|tbn?z|ret|adrp?|dc|swp\w*|cas\w*|ldadd\w*)(\s|$)", code[address]):
+        if not UNMODELLED.match(code[address]):
             found[-1][1].append(code[address])
     return [block for block in found if block[1]]
 

@@ -1,4 +1,4 @@
-//! Words, singly and in batches.
+//! Codecs, and single words.
 
 use std::ffi::{c_char, c_void};
 
@@ -23,6 +23,7 @@ macro_rules! either {
         }
     };
 }
+pub(crate) use either;
 
 /// An outcome as C sees it.
 macro_rules! change {
@@ -62,7 +63,7 @@ impl Codec {
     }
 
     /// The size of decoding so many bytes. Past half the distance, one word may be worth threads.
-    fn effort(&self, size: usize) -> usize {
+    pub(crate) fn effort(&self, size: usize) -> usize {
         either!(self, codec => if codec.radius() > codec.code().unique_radius() { usize::MAX } else { size })
     }
 }
@@ -112,7 +113,7 @@ pub unsafe extern "C" fn farsight_symbol_bits(codec: *const Codec) -> u32 {
         .map_or(0, |handle| either!(handle, codec => codec.code().field().bits()))
 }
 
-/// Overwrites the last n - k symbols of one word with its parity.
+/// Overwrites the parity of one word: its last n - k symbols, or its first if the spec says `reversed`.
 ///
 /// A word of fewer than n symbols is taken as shortened. Interleaving does not apply.
 #[unsafe(no_mangle)]
@@ -153,58 +154,36 @@ pub unsafe extern "C" fn farsight_decode(
     })
 }
 
-/// Overwrites the parity of frames that lie back to back, and whose data is in place.
+/// Like `farsight_decode`, and `positions` gets those of the symbols that changed, ascending.
 ///
-/// At interleave depth I, a frame is k * I symbols of data and then (n - k) * I of parity. At depth 1 the
-/// last word may be shortened.
+/// It must have room for n - k, which `position_count` states. `change` says how many there are.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn farsight_encode_batch(
+pub unsafe extern "C" fn farsight_decode_positions(
     codec: *const Codec,
-    words: *mut c_void,
+    word: *mut c_void,
     size: usize,
+    erased: *const usize,
+    erased_count: usize,
+    positions: *mut usize,
+    position_count: usize,
+    change: *mut i32,
 ) -> Status {
-    // SAFETY: the header's contract.
+    // SAFETY: the header's contract. The erased positions are copied first and the results are written last,
+    // so they may overlap the word.
     guarded(|| unsafe {
         let handle = handle("codec", codec)?;
-        either!(handle, codec => {
-            let words = &mut *symbols("words", words, size)?;
-            handle.threads.run(size, || codec.encode_batch_in_place(words))?;
+        let output = Output::new("change", change, 1, 1)?;
+        let parity_len = either!(handle, codec => codec.code().parity_len());
+        let positions = Output::new("positions", positions, position_count, parity_len)?;
+        let erased = (*array("erased", erased, erased_count)?).to_vec();
+        let mut changed = Vec::new();
+        let change = either!(handle, codec => {
+            let word = &mut *symbols("word", word, size)?;
+            let outcome = farsight::single_threaded(|| codec.decode_with_positions(word, &erased, &mut changed))?;
+            change!(outcome)
         });
-        Ok(Status::FARSIGHT_OK)
-    })
-}
-
-/// Corrects every word of a batch in place. One that fails is left as it came, and the status is FARSIGHT_DAMAGED.
-///
-/// Unless it is null, `erased` has a byte for each symbol, which is not 0 if that is not to be trusted.
-/// Unless it is null, `changes` has room for `word_count` entries, and gets for each word the number of
-/// symbols that changed, or -1.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn farsight_decode_batch(
-    codec: *const Codec,
-    words: *mut c_void,
-    size: usize,
-    erased: *const u8,
-    changes: *mut i32,
-    word_count: usize,
-) -> Status {
-    // SAFETY: the header's contract. The mask is copied first and the results are written last, so they
-    // may overlap the words.
-    guarded(|| unsafe {
-        let handle = handle("codec", codec)?;
-        either!(handle, codec => {
-            let words = symbols("words", words, size)?;
-            let needed = words.len().div_ceil(codec.code().word_len());
-            let changes = Output::new("changes", changes, word_count, needed)?;
-            let marks = (!erased.is_null()).then(|| array("erased", erased, words.len())).transpose()?;
-            let marks = marks.map(|marks| Vec::from_iter((*marks).iter().map(|&mark| mark != 0)));
-            let words = &mut *words;
-            let report = handle.threads.run(handle.effort(size), || match &marks {
-                Some(marks) => codec.decode_batch_with_erasures(words, marks),
-                None => codec.decode_batch(words),
-            })?;
-            changes.fill(report.outcomes().iter().map(|outcome| change!(outcome)));
-            Ok(Status::ok_if(report.all_decoded()))
-        })
+        positions.fill(changed);
+        output.fill([change]);
+        Ok(Status::ok_if(change >= 0))
     })
 }

@@ -12,6 +12,9 @@ mod memory;
 mod options;
 
 mod codec;
+mod scratch;
+
+mod batches;
 mod soft;
 
 mod deframer;

@@ -38,10 +38,9 @@ pub fn addresses<T>(array: *const [T]) -> Range<usize> {
     array.addr()..array.addr().saturating_add(array.len() * size_of::<T>())
 }
 
-pub fn check_apart(names: &str, mut ranges: Vec<Range<usize>>) -> Result<()> {
-    ranges.retain(|range| !range.is_empty());
-    ranges.sort_unstable_by_key(|range| range.start);
-    match ranges.windows(2).find(|pair| pair[0].end > pair[1].start) {
+pub fn check_apart(names: &str, ranges: &mut [Range<usize>]) -> Result<()> {
+    ranges.sort_unstable_by_key(|range| (range.is_empty(), range.start));
+    match ranges.windows(2).find(|pair| !pair[1].is_empty() && pair[0].end > pair[1].start) {
         Some(pair) => Err(Refusal::pointer(format!("{names} overlap at {:#x}", pair[1].start))),
         None => Ok(()),
     }

@@ -7,6 +7,7 @@ use farsight::{Health, ShardCodec};
 use crate::memory::{Output, addresses, array, check_apart, create, destroy, handle, text};
 use crate::options::Key::{FARSIGHT_FORCE, FARSIGHT_HEADER};
 use crate::options::{Options, Threads};
+use crate::scratch::Scratch;
 use crate::status::{Refusal, Result, Status, guarded, leave_message};
 
 /// Encodes, checks and repairs stripes. A stripe is n pointers to `size` bytes each, the data first.
@@ -14,6 +15,9 @@ pub struct Shards {
     codec: ShardCodec,
     threads: Threads,
 }
+
+/// A code of bytes has no more symbols. Arrays of this length need no allocation.
+const MAX_SHARDS: usize = 256;
 
 impl Shards {
     fn new(spec: &str, mut options: Options) -> Result<Self> {
@@ -23,24 +27,29 @@ impl Shards {
         Ok(Self { codec: builder.build()?, threads: options.into_threads("shards")? })
     }
 
-    /// The places of the shards, which are apart.
+    /// The places of the shards, which are apart, and then empty ones.
     ///
     /// # Safety
     /// `shards` is null, or valid for `count` pointers.
-    unsafe fn places(&self, shards: *const *const u8, count: usize, size: usize) -> Result<Vec<*mut [u8]>> {
+    unsafe fn places(
+        &self,
+        shards: *const *const u8,
+        count: usize,
+        size: usize,
+    ) -> Result<[*mut [u8]; MAX_SHARDS]> {
         let expected = self.codec.code().word_len();
         if count != expected {
             return Err(Refusal::argument(format!("there are {count} shards, but must be {expected}")));
         }
         // SAFETY: the caller's promise.
         let shards = unsafe { &*array("shards", shards, count)? };
-        let place = |(index, &start): (usize, &*const u8)| {
-            array("shards[]", start, size).map_err(|Refusal(status, message)| {
+        let mut places = [array("shards[]", std::ptr::null(), 0)?; MAX_SHARDS];
+        for (index, &start) in shards.iter().enumerate() {
+            places[index] = array("shards[]", start, size).map_err(|Refusal(status, message)| {
                 Refusal(status, message.replace("[]", &format!("[{index}]")))
-            })
-        };
-        let places = shards.iter().enumerate().map(place).collect::<Result<Vec<_>>>()?;
-        check_apart("two shards", places.iter().map(|&place| addresses(place)).collect())?;
+            })?;
+        }
+        check_apart("two shards", &mut places.map(|place| addresses(place))[..count])?;
         Ok(places)
     }
 }
@@ -57,12 +66,9 @@ unsafe fn change<T: Send>(
     // SAFETY: the caller's promise; and the shards are apart.
     let (handle, mut shards) = unsafe {
         let handle = handle("codec", codec)?;
-        (
-            handle,
-            Vec::from_iter(handle.places(shards.cast(), count, size)?.into_iter().map(|place| &mut *place)),
-        )
+        (handle, handle.places(shards.cast(), count, size)?.map(|place| &mut *place))
     };
-    Ok(handle.threads.run(size, || work(&handle.codec, &mut shards))?)
+    Ok(handle.threads.run(size, || work(&handle.codec, &mut shards[..count]))?)
 }
 
 /// Makes a codec from a spec such as "backblaze,n=14,k=10". The other matrices are "isal-cauchy", "zfec",
@@ -100,10 +106,10 @@ pub unsafe extern "C" fn farsight_shards_encode(
     // SAFETY: the header's contract. Data shards are only read, and all are apart.
     guarded(|| unsafe {
         let handle = handle("codec", codec)?;
-        let mut places = handle.places(shards.cast(), count, size)?;
-        let parity = places.split_off(handle.codec.code().data_len());
-        let data = Vec::from_iter(places.into_iter().map(|place| &*place));
-        let mut parity = Vec::from_iter(parity.into_iter().map(|place| &mut *place));
+        let places = handle.places(shards.cast(), count, size)?;
+        let (data, parity) = places[..count].split_at(handle.codec.code().data_len());
+        let data = Vec::from_iter(data.iter().map(|&place| &*place));
+        let mut parity = Vec::from_iter(parity.iter().map(|&place| &mut *place));
         handle.threads.run(size, || handle.codec.encode_parity(&data, &mut parity))?;
         Ok(Status::FARSIGHT_OK)
     })
@@ -118,11 +124,24 @@ pub unsafe extern "C" fn farsight_shards_verify(
     size: usize,
 ) -> Status {
     // SAFETY: the header's contract.
+    unsafe { farsight_shards_verify_with(codec, &mut Scratch::default(), shards, count, size) }
+}
+
+/// `farsight_shards_verify`, in memory that the caller keeps.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn farsight_shards_verify_with(
+    codec: *const Shards,
+    scratch: *mut Scratch,
+    shards: *const *mut u8,
+    count: usize,
+    size: usize,
+) -> Status {
+    // SAFETY: the header's contract.
     guarded(|| unsafe {
         let handle = handle("codec", codec)?;
-        let shards =
-            Vec::from_iter(handle.places(shards.cast(), count, size)?.into_iter().map(|place| &*place));
-        Ok(Status::ok_if(handle.threads.run(size, || handle.codec.verify(&shards))?))
+        let scratch = &mut Scratch::borrow(scratch)?.bytes;
+        let shards = handle.places(shards.cast(), count, size)?.map(|place| &*place);
+        Ok(Status::ok_if(handle.threads.run(size, || handle.codec.verify_with(&shards[..count], scratch))?))
     })
 }
 

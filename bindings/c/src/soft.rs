@@ -19,7 +19,7 @@ unsafe fn decode<S: Sample>(
     let Width::Bytes(codec) = &handle.width else {
         return Err(Refusal::argument("soft decoding is only for symbols of up to 8 bits".into()));
     };
-    check_apart("`samples` and `words`", vec![addresses(samples), addresses(words)])?;
+    check_apart("`samples` and `words`", &mut [addresses(samples), addresses(words)])?;
     let needed = words.len().div_ceil(codec.code().word_len());
     let changes = Output::new("changes", changes, word_count, needed)?;
     let probabilities = Output::new("probabilities", probabilities, word_count, needed)?;

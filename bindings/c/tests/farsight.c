@@ -63,6 +63,50 @@ static void *batch(void *codec) {
     return NULL;
 }
 
+static void parity_apart(void) {
+    /* A page of flash, and its spare area. */
+    farsight_codec *codec = codec_of("n=136,k=128", option(NULL, FARSIGHT_INTERLEAVE, 16));
+    uint8_t sent[2048], page[2048], spare[128], word[136], erased[2048 + 128] = {0};
+    int32_t changes[16], change;
+    size_t positions[8];
+    randomize(sent, sizeof sent);
+    CHECK(farsight_encode_parity(codec, sent, 2048, spare, 128) == FARSIGHT_OK);
+    for (int i = 0; i < 128; i++) word[i] = sent[16 * i + 3];
+    CHECK(farsight_encode(codec, word, 136) == FARSIGHT_OK && !memcmp(word + 128, spare + 3 * 8, 8));
+    word[9] ^= 1, word[130] ^= 2;
+    CHECK(farsight_decode_positions(codec, word, 136, NULL, 0, positions, 8, &change) == FARSIGHT_OK);
+    CHECK(change == 2 && positions[0] == 9 && positions[1] == 130);
+    REFUSED(farsight_decode_positions(codec, word, 136, NULL, 0, positions, 7, NULL), FARSIGHT_BAD_ARGUMENT, "8 are needed");
+
+    memcpy(page, sent, 2048);
+    CHECK(farsight_verify_apart(codec, page, 2048, spare, 128) == FARSIGHT_OK);
+    for (int i = 0; i < 48; i++) page[i] ^= 1;
+    spare[8] ^= 1;
+    CHECK(farsight_verify_apart(codec, page, 2048, spare, 128) == FARSIGHT_DAMAGED);
+    CHECK(farsight_decode_apart(codec, page, 2048, spare, 128, NULL, changes, 16) == FARSIGHT_OK);
+    CHECK(changes[0] == 3 && changes[1] == 4 && !memcmp(page, sent, 2048));
+
+    farsight_scratch *scratch;
+    CHECK(farsight_scratch_new(&scratch) == FARSIGHT_OK);
+    for (int i = 0; i < 128; i++) page[i] ^= 1, erased[i] = 9;
+    CHECK(farsight_decode_with(codec, scratch, page, 2048, spare, 128, erased, changes, 16) == FARSIGHT_OK);
+    CHECK(changes[15] == 8 && !memcmp(page, sent, 2048));
+    REFUSED(farsight_decode_with(codec, scratch, page, 2048, NULL, 0, NULL, NULL, 0), FARSIGHT_BAD_ARGUMENT, "2176");
+    REFUSED(farsight_decode_with(codec, NULL, page, 2048, spare, 128, NULL, NULL, 0), FARSIGHT_BAD_POINTER, "scratch");
+    REFUSED(farsight_decode_apart(codec, page, 2048, spare, 120, NULL, NULL, 0), FARSIGHT_BAD_ARGUMENT, "128");
+    REFUSED(farsight_encode_parity(codec, page, 2048, page, 128), FARSIGHT_BAD_POINTER, "overlap");
+    farsight_codec_free(codec);
+
+    farsight_shards *stripes;
+    uint8_t *shards[3] = {page, page + 600, page + 1200};
+    CHECK(farsight_shards_new("backblaze,n=3,k=2", NULL, &stripes) == FARSIGHT_OK);
+    CHECK(farsight_shards_verify_with(stripes, scratch, shards, 3, 600) == FARSIGHT_DAMAGED);
+    CHECK(farsight_shards_encode(stripes, shards, 3, 600) == FARSIGHT_OK);
+    CHECK(farsight_shards_verify_with(stripes, scratch, shards, 3, 600) == FARSIGHT_OK);
+    farsight_shards_free(stripes);
+    farsight_scratch_free(scratch);
+}
+
 static void past_half_the_distance(void) {
     uint8_t sent[1275], frame[1275];
     farsight_codec *joint = codec_of("ccsds", option(option(NULL, FARSIGHT_INTERLEAVE, 5), FARSIGHT_JOINT, 1));
@@ -184,6 +228,7 @@ int main(void) {
     farsight_codec *plain = codec_of("ccsds", NULL);
     single_words();
     batch(plain);
+    parity_apart();
     past_half_the_distance();
     soft_input();
     wide_symbols();

@@ -234,8 +234,6 @@ class Identity:
     decoded_words: int
     evidence: float
     """Random bytes fit any code this well with a chance below 2**-evidence."""
-    is_parity_first: bool = False
-    """Whether each word seems to start with its parity, so that its data is its last k symbols."""
 
     @property
     def codec(self) -> Codec:

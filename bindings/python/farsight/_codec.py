@@ -13,7 +13,7 @@ from ._pickling import MadeFromArguments
 from ._report import Report
 
 if TYPE_CHECKING:
-    from ._native import Options
+    from ._native import Layout, Options
 
 Erasures = Array | Iterable[int] | Iterable[bool]
 
@@ -67,6 +67,18 @@ def _mask(erasures: Erasures, shape: tuple[int, ...], frame_len: int) -> Array:
     return mask
 
 
+def _mask_apart(erasures: Erasures, shape: tuple[int, ...], parity_size: int) -> Array:
+    given = erasures if isinstance(erasures, np.ndarray) else np.array(list(erasures))
+    if given.dtype == np.bool_ and given.shape == shape:
+        given = np.pad(given.reshape(-1), (0, parity_size))
+    size = math.prod(shape) + parity_size
+    return _mask(given, (size,), max(size, 1))
+
+
+def _itself(data: Any) -> Any:
+    return data
+
+
 class Codec(MadeFromArguments):
     """Encodes and decodes the words of one code. Threads may share it.
 
@@ -78,6 +90,9 @@ class Codec(MadeFromArguments):
         spec: The code, such as "ccsds", "kp4", "255,223" or "n=60,k=44,poly=0x12d,first-root=1".
         interleave: A frame has so many words, and symbol j belongs to word `j % interleave`.
         order: A frame's data is as it lies ("interleaved"), or one word's after another ("words").
+        frame_len: The symbols in a frame whose first words are one shorter than n, as in a QR code.
+        reserve: The parity symbols that are kept for detection: 2 * errors + erasures <= n - k - reserve.
+        record_positions: Whether reports have `positions`.
         radius: The most errors to correct, by default (n - k) // 2. More take noise for data more often.
         joint: Whether a failed word is decoded with the help of the other words of its frame.
         budget: The most that one word may cost past half the distance, in about nanoseconds.
@@ -107,6 +122,9 @@ class Codec(MadeFromArguments):
         *,
         interleave: int = 1,
         order: str = "interleaved",
+        frame_len: int | None = None,
+        reserve: int = 0,
+        record_positions: bool = False,
         radius: int | None = None,
         joint: bool = False,
         budget: int | None = None,
@@ -122,8 +140,15 @@ class Codec(MadeFromArguments):
                 raise TypeError(f"{name} must be a function, not {type(check).__name__}")
         chosen = options(radius, joint, budget, threshold, kernel, discriminator)
         self.spec, self.interleave = spec, _buffers.count("the interleave depth", interleave)
-        self._native = _native.Codec(spec, self.interleave, order, chosen, *checks.values())
-        self._arguments = {"spec": spec, "interleave": interleave, "order": order, **chosen}
+        layout: Layout = {
+            "interleave": self.interleave,
+            "order": order,
+            "frame_len": _buffers.optional_count("the frame length", frame_len),
+            "reserve": _buffers.count("the reserve", reserve),
+            "record_positions": bool(record_positions),
+        }
+        self._native = _native.Codec(spec, layout, chosen, *checks.values())
+        self._arguments = {"spec": spec, **{key: value for key, value in layout.items() if value}, **chosen}
         self._arguments |= {name: check for name, check in checks.items() if check is not None}
         self.word_len, self.data_len, self.symbol_bits, self.radius = self._native.shape()
         self.dtype = _buffers.BYTE if self.symbol_bits <= 8 else _buffers.WIDE
@@ -131,12 +156,12 @@ class Codec(MadeFromArguments):
     @property
     def frame_len(self) -> int:
         """The symbols in a frame."""
-        return self.word_len * self.interleave
+        return self._native.frame_lengths()[0]
 
     @property
     def frame_data_len(self) -> int:
         """The data symbols in a frame."""
-        return self.data_len * self.interleave
+        return self._native.frame_lengths()[1]
 
     @property
     def false_accept_probability(self) -> float:
@@ -157,7 +182,7 @@ class Codec(MadeFromArguments):
     def encode(self, data: Symbols) -> Array: ...
     @lets_go
     def encode(self, data: Symbols) -> bytes | Array:
-        """Returns the words for `data`: each frame's data, followed by its parity."""
+        """Returns the words for `data`: each frame's data, with its parity."""
         array = self._view(data, self.frame_data_len)
         return self._like(
             data, array.ndim, self._native.encode(_buffers.flat(array, self.dtype)), self.frame_len
@@ -177,7 +202,7 @@ class Codec(MadeFromArguments):
     @lets_go
     def find_damaged(self, words: Symbols) -> NDArray[np.intp]:
         """Returns the numbers of the words that are no codewords, ascending."""
-        return self._native.find_damaged(_buffers.flat(self._view(words, self.frame_len), self.dtype))
+        return self._native.find_damaged(_buffers.flat(self._view(words, self.frame_len), self.dtype), None)
 
     @overload
     def decode(self, words: Bytes, erasures: Erasures | None = None) -> Report[bytes]: ...  # type: ignore[overload-overlap]
@@ -197,7 +222,7 @@ class Codec(MadeFromArguments):
         symbols = _buffers.flat(array, self.dtype)
         symbols = symbols.copy() if np.may_share_memory(array, symbols) else symbols
         records = self._native.decode_in_place(
-            symbols, None if erasures is None else _mask(erasures, array.shape, self.frame_len)
+            symbols, None, None if erasures is None else _mask(erasures, array.shape, self.frame_len)
         )
         report: Report[Any] = Report(
             self._like(words, array.ndim, symbols, self.frame_len), records, self.extract_data
@@ -214,10 +239,60 @@ class Codec(MadeFromArguments):
         array = _buffers.check_rows(_buffers.writable(words, self.dtype), self.frame_len)
         symbols = _buffers.flat(array, self.dtype)
         records = self._native.decode_in_place(
-            symbols, None if erasures is None else _mask(erasures, array.shape, self.frame_len)
+            symbols, None, None if erasures is None else _mask(erasures, array.shape, self.frame_len)
         )
         _buffers.write_back(array, symbols)
         report: Report[Any] = Report(words, records, self.extract_data)
+        return report
+
+    def _apart(self, data: Array, parity: Array) -> tuple[Array, Array]:
+        """Flat symbols. A row is a frame's data, or its parity."""
+        data = _buffers.flat(_buffers.check_rows(data, self.frame_data_len), self.dtype)
+        parity = _buffers.flat(_buffers.check_rows(parity, self.frame_len - self.frame_data_len), self.dtype)
+        if np.may_share_memory(data, parity):
+            raise ValueError("the data and the parity share their memory")
+        return data, parity
+
+    @overload
+    def encode_parity(self, data: Bytes, out: None = None) -> bytes: ...  # type: ignore[overload-overlap]
+    @overload
+    def encode_parity(self, data: Symbols, out: None = None) -> Array: ...
+    @overload
+    def encode_parity(self, data: Symbols, out: Writable) -> Writable: ...
+    @lets_go
+    def encode_parity(self, data: Symbols, out: Writable | None = None) -> bytes | Writable:
+        """Returns only the parity for `data`, word after word at any depth; in `out`, if that is given."""
+        array = _buffers.view(data, self.dtype)
+        row_len = self.frame_len - self.frame_data_len
+        if out is None:
+            parity = np.zeros(-(-array.size // self.frame_data_len) * row_len, self.dtype)
+        else:
+            parity = _buffers.writable(out, self.dtype)
+        symbols = self._apart(array, parity)
+        self._native.encode_parity(*symbols)
+        _buffers.write_back(parity, symbols[1])
+        return self._like(data, array.ndim, parity, row_len) if out is None else out
+
+    @lets_go
+    def find_damaged_apart(self, data: Symbols, parity: Symbols) -> NDArray[np.intp]:
+        """Like `find_damaged`, for data and the parity that `encode_parity` gave. Both may be read-only."""
+        arrays = _buffers.view(data, self.dtype), _buffers.view(parity, self.dtype)
+        return self._native.find_damaged(*self._apart(*arrays))
+
+    @lets_go
+    def decode_apart(self, data: Writable, parity: Writable, erasures: Erasures | None = None) -> Report[Any]:
+        """Like `decode_in_place`, for data and the parity that `encode_parity` gave. Both are corrected.
+
+        `erasures` is a mask in the shape of the data, or counts the parity on from the end of the data.
+        The report's `words` and `data` are the buffer `data` itself.
+        """
+        arrays = _buffers.writable(data, self.dtype), _buffers.writable(parity, self.dtype)
+        symbols = self._apart(*arrays)
+        mask = None if erasures is None else _mask_apart(erasures, arrays[0].shape, symbols[1].size)
+        records = self._native.decode_in_place(*symbols, mask)
+        for array, changed in zip(arrays, symbols, strict=True):
+            _buffers.write_back(array, changed)
+        report: Report[Any] = Report(data, records, _itself)
         return report
 
     @lets_go

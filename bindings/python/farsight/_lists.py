@@ -33,12 +33,12 @@ class SoftCandidate:
     """Whether it is the most probable one, and reaches the threshold."""
 
 
-def _listed(found: list[tuple[bytes, int, int]]) -> list[Candidate]:
-    return [Candidate(codeword, codeword[:data_len], distance) for codeword, data_len, distance in found]
+def _listed(found: list[tuple[bytes, bytes, int]]) -> list[Candidate]:
+    return [Candidate(*entry) for entry in found]
 
 
-def _ranked(found: list[tuple[bytes, int, float, float, bool]]) -> list[SoftCandidate]:
-    return [SoftCandidate(entry[0], entry[0][: entry[1]], *entry[2:]) for entry in found]
+def _ranked(found: list[tuple[bytes, bytes, float, float, bool]]) -> list[SoftCandidate]:
+    return [SoftCandidate(*entry) for entry in found]
 
 
 class ListDecoder(MadeFromArguments):

@@ -37,7 +37,7 @@ class DecodeError(ValueError):
 class Report(Generic[Words]):
     """A decoded batch. Its arrays have an entry for each word; at depth I, word w is in frame `w // I`."""
 
-    __slots__ = ("_extract", "_failures", "_records", "probabilities", "words")
+    __slots__ = ("_details", "_extract", "_failures", "_records", "probabilities", "words")
 
     words: Words
     """The words with their parity, in the form in which they came. Those that failed are unchanged."""
@@ -47,12 +47,13 @@ class Report(Generic[Words]):
     def __init__(
         self,
         words: Words,
-        records: tuple[bytes, int],
+        records: tuple[bytes, int, bytes, bytes | None],
         extract: Callable[[Words], Words],
         probabilities: NDArray[np.float64] | None = None,
     ) -> None:
         self.words = words
-        self._records, self._failures = records
+        self._records, self._failures = records[:2]
+        self._details = records[2:]
         self._extract = extract
         self.probabilities = probabilities
 
@@ -93,11 +94,31 @@ class Report(Generic[Words]):
         """The numbers of the words that are not decoded, ascending."""
         return np.flatnonzero(~self.decoded)
 
+    @property
+    def spare_parity(self) -> NDArray[np.int32]:
+        """The parity symbols that each word's correction left unused, or -1 if it is not decoded.
+
+        That is n - k, less twice its errors, less its erasures. They are all that vouches for it.
+        """
+        spare = np.frombuffer(self._details[0], "<u2").astype(np.int32)
+        spare[~self.decoded] = -1
+        return spare
+
+    @property
+    def positions(self) -> list[NDArray[np.int32]]:
+        """For each word, the positions within it that changed. The codec needs `record_positions`."""
+        if not self._records:
+            return []
+        if (recorded := self._details[1]) is None:
+            raise ValueError("positions are known only to a codec that is made with record_positions=True")
+        return np.split(np.frombuffer(recorded, "<u2").astype(np.int32), np.cumsum(self.corrections)[:-1])
+
     def __reduce__(self) -> tuple[Any, ...]:
         words: Any = self.words
         if isinstance(words, memoryview | mmap):
             words = bytes(words) if _buffers.is_bytes(words) else np.array(words)
-        return type(self), (words, (self._records, self._failures), self._extract, self.probabilities)
+        records = self._records, self._failures, *self._details
+        return type(self), (words, records, self._extract, self.probabilities)
 
     def __bool__(self) -> bool:
         """The same as `all_decoded`."""

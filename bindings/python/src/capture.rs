@@ -184,7 +184,7 @@ impl Deframer {
 }
 
 /// In the order of `_capture.py`.
-type Identity = (String, usize, &'static str, &'static str, usize, usize, usize, f64, bool);
+type Identity = (String, usize, &'static str, &'static str, usize, usize, usize, f64);
 
 #[pyfunction]
 pub fn identify(data: &Bound<'_, PyAny>) -> PyResult<Option<Identity>> {
@@ -206,7 +206,6 @@ pub fn identify(data: &Bound<'_, PyAny>) -> PyResult<Option<Identity>> {
             found.clean_words,
             found.decoded_words,
             found.evidence,
-            found.is_parity_first,
         )
     }))
 }

@@ -1,26 +1,27 @@
 //! Batches of words, of either width.
 
 use farsight::wide::AnyCode;
-use farsight::{CodecBuilder, Kernel, Order, Outcome, wide};
+use farsight::{Batch, CodecBuilder, Kernel, Scratch, wide};
 use numpy::PyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::checks::Raised;
-use crate::host::{flat, flat_mut, parse, refusal, released, released_with_checks, with, with_samples};
+use crate::host::{Kept, flat, flat_mut, parse, refusal, released, released_with_checks, with, with_samples};
+use crate::report::{Records, Report};
 
 pub enum Width {
-    Bytes(Box<farsight::Codec>),
-    Wide(Box<wide::Codec>),
+    Bytes(Box<farsight::Codec>, Kept<Scratch>),
+    Wide(Box<wide::Codec>, Kept<wide::Scratch>),
 }
 
 /// The two codecs have the same verbs.
 macro_rules! either {
-    ($self:expr, $codec:ident => $body:expr) => {
+    ($self:expr, $codec:ident $(, $scratch:ident)? => $body:expr) => {
         match &$self.width {
-            $crate::codec::Width::Bytes($codec) => $body,
-            $crate::codec::Width::Wide($codec) => $body,
+            $crate::codec::Width::Bytes($codec, $($scratch,)? ..) => $body,
+            $crate::codec::Width::Wide($codec, $($scratch,)? ..) => $body,
         }
     };
 }
@@ -77,47 +78,29 @@ fn only_for_bytes(subject: &str) -> PyErr {
     PyValueError::new_err(format!("{subject} only for symbols of up to 8 bits"))
 }
 
-/// An outcome as `_report.py` reads it: two `uint16`, the number of an `Outcome` and the symbols that changed.
-trait Record: Copy {
-    fn fields(self) -> [u16; 2];
+/// How a codec's words lie, and what its report holds. Python passes it as a dictionary.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Layout {
+    interleave: usize,
+    order: String,
+    frame_len: Option<usize>,
+    reserve: usize,
+    record_positions: bool,
 }
 
-impl Record for Outcome {
-    fn fields(self) -> [u16; 2] {
-        match self {
-            Self::Clean => [0, 0],
-            Self::Corrected { symbols } => [1, symbols.into()],
-            Self::Recovered { symbols } => [2, symbols.into()],
-            Self::Ambiguous => [3, 0],
-            _ => [4, 0],
-        }
-    }
+/// The two builders have the same verbs.
+macro_rules! lay_out {
+    ($layout:expr, $builder:expr) => {{
+        let builder = $builder.interleave($layout.interleave).order(parse($layout.order.as_str())?);
+        let builder = with(builder, $layout.frame_len, |builder, len| builder.frame_len(len));
+        builder.reserve($layout.reserve).record_positions($layout.record_positions)
+    }};
 }
 
-impl Record for wide::Outcome {
-    fn fields(self) -> [u16; 2] {
-        match self {
-            Self::Clean => [0, 0],
-            Self::Corrected { symbols } => [1, symbols],
-            _ => [4, 0],
-        }
-    }
-}
-
-/// The records, and the number of words that are not decoded. An array would take longer to make than a word to decode.
-type Records<'py> = (Bound<'py, PyBytes>, usize);
-
-fn records<'py>(py: Python<'py>, outcomes: &[impl Record]) -> PyResult<Records<'py>> {
-    let mut failures = 0;
-    let bytes = PyBytes::new_with(py, 4 * outcomes.len(), |bytes| {
-        for (record, outcome) in bytes.as_chunks_mut().0.iter_mut().zip(outcomes) {
-            let [kind, symbols] = outcome.fields();
-            *record = (u32::from(kind) | u32::from(symbols) << 16).to_le_bytes();
-            failures += usize::from(kind > 2);
-        }
-        Ok(())
-    })?;
-    Ok((bytes, failures))
+fn marks(erased: &Bound<'_, PyAny>) -> PyResult<Vec<bool>> {
+    // NumPy lets any byte pass for a `bool`, which Rust does not.
+    Ok(flat::<u8>(erased)?.as_slice()?.iter().map(|&mark| mark != 0).collect())
 }
 
 #[pyclass(frozen, module = "farsight._native")]
@@ -128,23 +111,21 @@ pub struct Codec {
 
 impl Codec {
     pub fn bytes(&self, subject: &str) -> PyResult<&farsight::Codec> {
-        if let Width::Bytes(codec) = &self.width { Ok(codec) } else { Err(only_for_bytes(subject)) }
+        if let Width::Bytes(codec, _) = &self.width { Ok(codec) } else { Err(only_for_bytes(subject)) }
     }
 }
 
 #[pymethods]
 impl Codec {
     #[new]
-    #[pyo3(signature = (spec, interleave, order, options, word_check=None, frame_check=None))]
+    #[pyo3(signature = (spec, layout, options, word_check=None, frame_check=None))]
     fn new(
         spec: &str,
-        interleave: usize,
-        order: &str,
+        layout: Layout,
         options: Options,
         word_check: Option<Py<PyAny>>,
         frame_check: Option<Py<PyAny>>,
     ) -> PyResult<Self> {
-        let order: Order = parse(order)?;
         let mut raised = Raised::default();
         let width = match parse(spec)? {
             AnyCode::Wide(_) if frame_check.is_some() => {
@@ -154,7 +135,7 @@ impl Codec {
                 let builder = options.for_wide(wide::Codec::builder(code))?;
                 let builder =
                     with(builder, word_check, |builder, check| builder.confirm_with(raised.check(check)));
-                builder.interleave(interleave).order(order).build().map(Box::new).map(Width::Wide)
+                lay_out!(layout, builder).build().map(|codec| Width::Wide(codec.into(), Kept::default()))
             }
             AnyCode::Bytes(code) => {
                 let builder = options.for_bytes()?(farsight::Codec::builder(code));
@@ -163,7 +144,7 @@ impl Codec {
                 let builder = with(builder, frame_check, |builder, check| {
                     builder.confirm_frames_with(raised.check(check))
                 });
-                builder.interleave(interleave).order(order).build().map(Box::new).map(Width::Bytes)
+                lay_out!(layout, builder).build().map(|codec| Width::Bytes(codec.into(), Kept::default()))
             }
         };
         Ok(Self { width: width.map_err(refusal)?, raised })
@@ -172,6 +153,11 @@ impl Codec {
     /// n, k, m and the radius.
     fn shape(&self) -> (usize, usize, u32, usize) {
         either!(self, codec => (codec.code().word_len(), codec.code().data_len(), codec.code().field().bits(), codec.radius()))
+    }
+
+    /// The symbols in a frame, and in its data.
+    fn frame_lengths(&self) -> (usize, usize) {
+        either!(self, codec => (codec.frame_len(), codec.frame_data_len()))
     }
 
     fn false_accept_probability(&self) -> f64 {
@@ -187,6 +173,17 @@ impl Codec {
         })
     }
 
+    fn encode_parity(&self, data: &Bound<'_, PyAny>, parity: &Bound<'_, PyAny>) -> PyResult<()> {
+        either!(self, codec => {
+            let py = data.py();
+            let data = flat(data)?;
+            let data = data.as_slice()?;
+            let mut parity = flat_mut(parity)?;
+            let parity = parity.as_slice_mut()?;
+            released(py, || codec.encode_parity(data, parity))
+        })
+    }
+
     fn extract_data<'py>(&self, words: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
         either!(self, codec => {
             let py = words.py();
@@ -196,34 +193,44 @@ impl Codec {
         })
     }
 
-    fn find_damaged<'py>(&self, words: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyArray1<isize>>> {
-        either!(self, codec => {
-            let py = words.py();
+    /// With `parity`, the words are only their data.
+    fn find_damaged<'py>(
+        &self,
+        words: &Bound<'py, PyAny>,
+        parity: Option<&Bound<'py, PyAny>>,
+    ) -> PyResult<Bound<'py, PyArray1<isize>>> {
+        let py = words.py();
+        let damaged = either!(self, codec => {
             let words = flat(words)?;
             let words = words.as_slice()?;
-            Ok(PyArray1::from_iter(py, released(py, || codec.find_damaged(words))?.into_iter().map(usize::cast_signed)))
-        })
+            let parity = parity.map(flat).transpose()?;
+            match parity.as_ref().map(|parity| parity.as_slice()).transpose()? {
+                Some(parity) => released(py, || codec.find_damaged_apart(words, parity))?,
+                None => released(py, || codec.find_damaged(words))?,
+            }
+        });
+        Ok(PyArray1::from_iter(py, damaged.into_iter().map(usize::cast_signed)))
     }
 
     fn decode_in_place<'py>(
         &self,
         words: &Bound<'py, PyAny>,
+        parity: Option<&Bound<'py, PyAny>>,
         erased: Option<&Bound<'py, PyAny>>,
     ) -> PyResult<Records<'py>> {
-        // NumPy lets any byte pass for a `bool`, which Rust does not.
-        let marks = |erased: &Bound<'py, PyAny>| -> PyResult<Vec<bool>> {
-            Ok(flat::<u8>(erased)?.as_slice()?.iter().map(|&mark| mark != 0).collect())
-        };
         let py = words.py();
         let erased = erased.map(marks).transpose()?;
-        either!(self, codec => {
+        either!(self, codec, scratch => {
             let mut words = flat_mut(words)?;
-            let words = words.as_slice_mut()?;
-            let report = released_with_checks(py, &self.raised, || match &erased {
-                Some(erased) => codec.decode_batch_with_erasures(words, erased),
-                None => codec.decode_batch(words),
-            })?;
-            records(py, report.outcomes())
+            let mut parity = parity.map(flat_mut).transpose()?;
+            let batch = match &mut parity {
+                Some(parity) => Batch::apart(words.as_slice_mut()?, parity.as_slice_mut()?),
+                None => Batch::new(words.as_slice_mut()?),
+            };
+            let batch = with(batch, erased.as_deref(), Batch::with_erasures);
+            scratch.lend(|scratch| {
+                released_with_checks(py, &self.raised, move || codec.decode_with(batch, scratch))?.records(py)
+            })
         })
     }
 
@@ -232,17 +239,20 @@ impl Codec {
         &self,
         py: Python<'py>,
         received: &[u8],
-    ) -> PyResult<(Bound<'py, PyBytes>, Records<'py>)> {
-        let codec = self.bytes("this call is")?;
-        let mut report = None;
+    ) -> PyResult<(Bound<'py, PyBytes>, Option<Records<'py>>)> {
+        let Width::Bytes(codec, scratch) = &self.width else { return Err(only_for_bytes("this call is")) };
+        let mut records = None;
         let words = PyBytes::new_with(py, received.len(), |words| {
-            report = Some(released_with_checks(py, &self.raised, || {
-                words.copy_from_slice(received);
-                codec.decode_batch(words)
-            })?);
-            Ok(())
+            scratch.lend(|scratch| {
+                let report = released_with_checks(py, &self.raised, move || {
+                    words.copy_from_slice(received);
+                    codec.decode_with(Batch::new(words), scratch)
+                })?;
+                records = Some(report.records(py)?);
+                Ok(())
+            })
         })?;
-        Ok((words, records(py, report.as_ref().map_or(&[], farsight::Report::outcomes))?))
+        Ok((words, records))
     }
 
     fn decode_soft<'py>(
@@ -257,9 +267,6 @@ impl Codec {
         let report = with_samples!(samples, samples => {
             released_with_checks(py, &self.raised, || codec.decode_soft(samples, words))
         })?;
-        Ok((
-            records(py, report.outcomes())?,
-            PyArray1::from_iter(py, (0..).map_while(|word| report.probability(word))),
-        ))
+        Ok((report.records(py)?, PyArray1::from_iter(py, (0..).map_while(|word| report.probability(word)))))
     }
 }

@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 use std::str::FromStr;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use numpy::{Element, PyArrayMethods, PyReadonlyArray1};
@@ -67,6 +68,20 @@ pub fn released_with_checks<T: Send>(
     match signalled.or_else(|| watch.exception()) {
         Some(error) => Err(error),
         None => result.map_err(refusal),
+    }
+}
+
+/// Scratch that an object keeps between calls.
+#[derive(Default)]
+pub struct Kept<T>(Box<Mutex<T>>);
+
+impl<T: Default> Kept<T> {
+    /// A call that finds it in use does not wait, and gets its own.
+    pub fn lend<R>(&self, work: impl FnOnce(&mut T) -> R) -> R {
+        match self.0.try_lock() {
+            Ok(mut kept) => work(&mut kept),
+            Err(_) => work(&mut T::default()),
+        }
     }
 }
 

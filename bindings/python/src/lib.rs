@@ -8,6 +8,7 @@ mod fields;
 mod host;
 mod lists;
 mod reedsolo;
+mod report;
 mod shards;
 
 /// Exports the classes. CPython aligns an object only to two pointers, so what needs more must be boxed.

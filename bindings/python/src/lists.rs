@@ -5,11 +5,11 @@ use pyo3::prelude::*;
 
 use crate::host::{flat, parse, refusal, released, with, with_bytes, with_samples};
 
-/// The codeword, the length of its data, and its distance.
-type Listed = (Vec<u8>, usize, usize);
+/// The codeword, its data, and its distance.
+type Listed = (Vec<u8>, Vec<u8>, usize);
 
 fn listed(list: Vec<Candidate>) -> Vec<Listed> {
-    list.iter().map(|found| (found.codeword().to_vec(), found.data().len(), found.distance())).collect()
+    list.iter().map(|found| (found.codeword().to_vec(), found.data().to_vec(), found.distance())).collect()
 }
 
 #[pyclass(frozen, module = "farsight._native")]
@@ -47,14 +47,14 @@ impl ListDecoder {
     }
 }
 
-/// The codeword, the length of its data, its log-likelihood, its probability, and whether it is accepted.
-type Ranked = (Vec<u8>, usize, f64, f64, bool);
+/// The codeword, its data, its log-likelihood, its probability, and whether it is accepted.
+type Ranked = (Vec<u8>, Vec<u8>, f64, f64, bool);
 
 fn ranked(list: Vec<SoftCandidate>) -> Vec<Ranked> {
     let fields = |found: &SoftCandidate| {
         (
             found.codeword().to_vec(),
-            found.data().len(),
+            found.data().to_vec(),
             found.log_likelihood(),
             found.probability(),
             found.is_accepted(),

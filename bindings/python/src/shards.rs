@@ -1,11 +1,11 @@
 //! Stripes, as lists of flat arrays.
 
-use farsight::{Health, ShardMatrix, ShardReport};
+use farsight::{Health, Scratch, ShardMatrix, ShardReport};
 use numpy::{PyArray1, PyArrayMethods, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::host::{flat, flat_mut, parse, refusal, released};
+use crate::host::{Kept, flat, flat_mut, parse, refusal, released};
 
 /// The health, each damaged stretch as its shard and its range, the doubt, and the spare parity.
 type Findings = (&'static str, Vec<[usize; 3]>, Option<String>, usize);
@@ -52,7 +52,7 @@ fn lend<T: Send>(
 }
 
 #[pyclass(frozen, module = "farsight._native")]
-pub struct ShardCodec(Box<farsight::ShardCodec>);
+pub struct ShardCodec(Box<farsight::ShardCodec>, Kept<Scratch>);
 
 #[pymethods]
 impl ShardCodec {
@@ -70,7 +70,7 @@ impl ShardCodec {
             None => parse(name)?,
         };
         let builder = farsight::ShardCodec::builder(code).header(header).padded(padded).force(force);
-        Ok(Self(builder.build().map_err(refusal)?.into()))
+        Ok(Self(builder.build().map_err(refusal)?.into(), Kept::default()))
     }
 
     fn data_shards(&self) -> usize {
@@ -82,7 +82,7 @@ impl ShardCodec {
     }
 
     fn verify(&self, py: Python<'_>, shards: Arrays<'_>) -> PyResult<bool> {
-        lend(py, &shards, usize::MAX, |shards, _| self.0.verify(shards))
+        lend(py, &shards, usize::MAX, |shards, _| self.1.lend(|scratch| self.0.verify_with(shards, scratch)))
     }
 
     fn locate(&self, py: Python<'_>, shards: Arrays<'_>, missing: Vec<usize>) -> PyResult<Findings> {

@@ -80,7 +80,14 @@ def _make_codec(
         "threshold": None,
         "kernel": None,
     }
-    return _native.Codec(spec, 1, "interleaved", options)
+    layout: _native.Layout = {
+        "interleave": 1,
+        "order": "interleaved",
+        "frame_len": None,
+        "reserve": 0,
+        "record_positions": False,
+    }
+    return _native.Codec(spec, layout, options)
 
 
 class Chunks:
