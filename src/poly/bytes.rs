@@ -205,14 +205,18 @@ fn prepare<S: Simd, P: Products<S>>(s: S, p: P, rows: &[Row]) -> Vec<Row> {
 }
 
 impl Ring {
-    /// `target += maps[index](source)`. The target must be at least as long.
-    pub fn add_mapped(self, target: &mut [u8], source: &[u8], maps: &Maps, index: u8) {
-        dispatch!(self.kernel, |s| add_scaled(
-            self.gf.vectors(s),
-            target,
-            source,
-            &s.maps(maps)[usize::from(index)]
-        ));
+    /// `target += maps[index_for(target)](source)` for each target, which must be at least as long.
+    pub fn add_mapped_to_each(
+        self,
+        targets: &mut [&mut [u8]],
+        source: &[u8],
+        maps: &Maps,
+        index_for: &dyn Fn(&[u8]) -> u8,
+    ) {
+        dispatch!(self.kernel, |s| for target in targets {
+            let map = &s.maps(maps)[usize::from(index_for(target))];
+            add_scaled(self.gf.vectors(s), target, source, map);
+        });
     }
 
     /// The rows as factors, in the form that this kernel's lane-by-lane products load.

@@ -100,7 +100,9 @@ impl Matrix {
     fn multiply_strips<S: Simd>(&self, s: S, inputs: &[&[u8]], outputs: &mut Outputs<'_, '_>) -> bool {
         let len = inputs[0].len();
         // Rows tend to share their alignment, and a vector across two cache lines costs two.
-        let head = if len > STRIP { inputs[0].as_ptr().addr().wrapping_neg() % LANES } else { 0 };
+        // Aligning them leaves two partial vectors, which only AVX-512 loads quickly.
+        let is_worth_aligning = len > if S::Registers::ROOMY { STRIP } else { 4 * STRIP };
+        let head = if is_worth_aligning { inputs[0].as_ptr().addr().wrapping_neg() % LANES } else { 0 };
         let mut end = 0;
         while end < len {
             let start = end;

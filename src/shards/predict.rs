@@ -33,7 +33,9 @@ impl StripeCode {
 
     /// The shards that are not `excluded`, ascending.
     pub fn others(&self, excluded: &Set) -> Vec<usize> {
-        (0..self.code.word_len()).filter(|&shard| !excluded.contains(shard as u8)).collect()
+        let mut shards = Vec::from_iter(0..self.code.word_len());
+        shards.retain(|&shard| !excluded.contains(shard as u8));
+        shards
     }
 
     fn predictor(&self, sources: Vec<usize>, targets: Vec<usize>) -> Predictor {

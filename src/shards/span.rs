@@ -27,20 +27,22 @@ impl Span {
     /// Also tells `note` the columns that span it.
     pub fn with_basis(code: &StripeCode, rows: &mut [impl AsMut<[u8]>], note: &mut dyn FnMut(usize)) -> Self {
         let Working { inward, ring, .. } = &code.code;
+        let mut rows = Vec::from_iter(rows.iter_mut().map(AsMut::as_mut));
         let len = rows.len();
         // Row by row: a column that is not zero there joins the basis, and is taken out of all columns.
         let mut span = Self::default();
         for pivot in 0..len {
             let (row, later) = rows[pivot..].split_first_mut().expect("the pivot is a row");
-            let row = row.as_mut();
             let Some(column) = first_nonzero(row) else { continue };
             note(column);
             let mut vector = vec![0; len];
             vector[pivot] = inward.at(row[column]);
-            for (index, other) in (pivot + 1..).zip(later.iter_mut().map(AsMut::as_mut)) {
-                vector[index] = inward.at(other[column]);
-                ring.add_mapped(other, row, &code.scalings, ring.gf.div(vector[index], vector[pivot]));
+            let inverse = ring.gf.inv(vector[pivot]);
+            let factor_of = |other: &[u8]| ring.gf.mul(inward.at(other[column]), inverse);
+            for (entry, other) in vector[pivot + 1..].iter_mut().zip(&*later) {
+                *entry = inward.at(other[column]);
             }
+            ring.add_mapped_to_each(later, row, &code.scalings, &factor_of);
             span.0.push((pivot, vector));
         }
         span
