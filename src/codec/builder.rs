@@ -276,7 +276,7 @@ impl CodecBuilder {
         self.options.check(self.code.lengths(), self.code.pads_before())?;
         if self.new_lists.is_some() || self.new_joint.is_some() {
             Error::check_range(
-                "the reserve, with joint decoding or a radius past half the distance,",
+                "joint decoding and a radius past half the distance use all the parity: the reserve",
                 self.options.reserve,
                 0..=0,
             )?;

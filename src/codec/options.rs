@@ -43,6 +43,9 @@ impl<Symbol> Options<Symbol> {
         let (name, shortest) = match (pads_before, data) {
             (false, _) => ("the frame length, in a code that is reversed or padded after its data,", whole),
             (_, 1) => ("the frame length, with one data symbol to a word,", whole),
+            _ if self.depth == 1 => {
+                ("without interleaving, a shorter word needs a smaller n: the frame length", whole)
+            }
             _ => ("the frame length, which must leave one word whole,", whole - self.depth + 1),
         };
         Error::check_range(name, self.frame_len.unwrap_or(whole), shortest..=whole)

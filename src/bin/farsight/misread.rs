@@ -42,6 +42,7 @@ pub struct Misreads {
     tail: Vec<u8>,
     is_tail_short: bool,
     is_tail_failed: bool,
+    is_reversed: bool,
     /// How many of those bytes were corrected to zero.
     zeroed: usize,
     /// The words at depth 1, and those of them that were corrected and end in two zeros.
@@ -74,7 +75,10 @@ impl Misreads {
         let zeroed = pairs.take_while(|&(&now, &before)| now == 0 && before != 0).count();
         // Any error in a blank word is corrected to zero, so only a line end after a short one counts.
         let is_telling = !is_blank(last_word) || self.is_tail_short && self.ends_a_line();
-        self.zeroed = if ends_in_parity && is_telling { zeroed } else { 0 };
+        // A reversed word is shortened at its end, so there such bytes become zeros of data.
+        let may_be_appended = ends_in_parity || shape.depth == 1 && self.is_tail_short;
+        self.zeroed = if may_be_appended && is_telling { zeroed } else { 0 };
+        self.is_reversed = shape.is_reversed;
         if ends_in_parity {
             let is_corrected =
                 |&(_, &outcome): &(_, &_)| !matches!(Into::<Fate>::into(outcome), Fate::Clean | Fate::Failed);
@@ -113,6 +117,8 @@ impl Misreads {
         let are_too_long = 2 * self.ending_in_zeros > self.words;
         if self.is_hex {
             say!("warning: {HEX_ADVICE}");
+        } else if count > 0 && self.ends_a_line() && self.is_reversed {
+            say!("warning: {LINE_END_ADVICE}: it was corrected to zero, and passed for data");
         } else if count > 0 && self.ends_a_line() {
             say!(
                 "warning: {LINE_END_ADVICE}: it was corrected to zero, so {count} of the {parity} parity bytes passed for data"

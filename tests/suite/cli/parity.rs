@@ -80,3 +80,36 @@ fn a_reserve_fails_a_word_that_would_decode_to_wrong_data() {
         [json!({"word": 0, "status": "corrected", "positions": [20], "spare_parity": 1})]
     );
 }
+
+#[test]
+fn swapped_files_and_an_absurd_depth_are_refused() {
+    let data = random_bytes(294, 3200);
+    let folder = Folder::with(&[("data", &data)]);
+    folder.expect("encode --code ccsds --parity-file parity data", 0, "");
+    folder.expect("encode --code ccsds --parity-file parity data", 0, "");
+    folder.expect("encode --code ccsds --parity-file data parity", 2, "swapped");
+    folder.expect(
+        "encode --code ccsds --interleave 1000000000000 --parity-file parity data",
+        2,
+        "at most 65536",
+    );
+    assert!(folder.read("data").unwrap() == data && folder.names() == ["data", "parity"]);
+
+    folder.expect("encode --code 20,10 --parity-file half data", 0, "");
+    folder.expect("encode --code 20,10 --parity-file data half", 0, "before-farsight");
+    assert!(folder.read(".data.before-farsight-1").unwrap() == data);
+}
+
+#[test]
+fn an_appended_line_is_not_lost_in_silence() {
+    let data = random_bytes(295, 100_000);
+    let folder =
+        Folder::with(&[("data", &data), ("longer", &[&data[..], b"a line\n"].concat()), ("short", b"word")]);
+    for flags in ["ccsds --interleave 100", "ccsds --interleave 70000", "ccsds,reversed"] {
+        folder.expect(&format!("encode --code {flags} --parity-file parity data"), 0, "");
+        folder.expect(&format!("decode --code {flags} --parity-file parity longer"), 1, "corrected to zero");
+    }
+    let word = folder.expect("encode --code ccsds,reversed short", 0, "");
+    folder.write("word", &[&word[..], b"\n"].concat());
+    folder.expect("decode --code ccsds,reversed word", 1, "line end");
+}

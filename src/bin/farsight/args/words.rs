@@ -31,7 +31,7 @@ pub struct Frames {
     /// A frame has so many symbols, since its first words are one shorter than n [default: n times I]
     #[arg(long, value_name = "LEN")]
     pub frame_len: Option<usize>,
-    /// The parity is in this file, word after word, and the data is by itself
+    /// The parity is in this file, word after word, and the data is by itself; encode overwrites it
     #[arg(long, value_name = "FILE", conflicts_with_all = ["framing", "randomizer", "lsb_first", "hex", "convolutional"])]
     pub parity_file: Option<PathBuf>,
     /// A frame's data is in the order that it lies in (interleaved), or one word after another (words)
@@ -145,7 +145,7 @@ pub struct Decode {
     pub reach: Reach,
     /// Keep R parity symbols for detection: correct a word only if 2·errors + erasures <= n - k - R
     ///
-    /// The report then says how much parity each correction left unused.
+    /// Except for captures, the report then says how much parity each correction left unused.
     #[arg(long, value_name = "R", conflicts_with_all = ["soft", "joint"])]
     pub reserve: Option<usize>,
     /// Decode the failed words of an interleaved frame with the help of its other words; with --convolutional,
@@ -156,14 +156,14 @@ pub struct Decode {
     #[arg(long, value_name = "TYPE", conflicts_with_all = ["hex", "erasures", "parity_file"], ignore_case = true)]
     pub soft: Option<SampleType>,
     /// With --soft, positive means 1
-    #[arg(long, requires = "soft")]
+    #[arg(long, requires = "soft", conflicts_with = "parity_file")]
     pub invert: bool,
     /// With --soft, the samples come from an FM discriminator, whose largest are clicks
-    #[arg(long, requires = "soft")]
+    #[arg(long, requires = "soft", conflicts_with = "parity_file")]
     pub discriminator: bool,
     /// With --soft, accept a word only if it is right with this probability
     /// [default: 0.999, or 0.01 if hard decoding accepts it]
-    #[arg(long, value_name = "P", requires = "soft")]
+    #[arg(long, value_name = "P", requires = "soft", conflicts_with = "parity_file")]
     pub threshold: Option<f64>,
     /// Write whole words, not only their data
     #[arg(long, conflicts_with = "parity_file")]

@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use farsight::stream::Erasures;
@@ -53,6 +54,12 @@ fn parity_bytes(shape: Shape) -> usize {
     shape.parity_len() * shape.symbol_bytes()
 }
 
+/// In bytes, as the data's length is.
+fn parity_len(shape: Shape, data_len: u64) -> u64 {
+    let frames = data_len.div_ceil((shape.frame_data_len() * shape.symbol_bytes()) as u64);
+    frames.saturating_mul((shape.depth * parity_bytes(shape)) as u64)
+}
+
 pub fn encode(Encode { code, frames, streams, .. }: &Encode, kernel: Kernel) -> Result<Status> {
     ensure!(streams.output.is_none(), "-o does not go with --parity-file, since only the parity is written");
     let options = Options {
@@ -65,6 +72,24 @@ pub fn encode(Encode { code, frames, streams, .. }: &Encode, kernel: Kernel) -> 
     let mut files = Files::default();
     let mut input = files.open(&streams.input, BadSectors::Fail)?;
     let mut output = files.create(&frames.parity_file)?;
+    let old = frames
+        .parity_file
+        .as_ref()
+        .filter(|_| output.replaces_a_file())
+        .and_then(|path| path.metadata().ok());
+    let backup = match old.zip(input.len) {
+        Some((old, input_len)) if input_len > 0 && parity_len(shape, old.len()) == input_len => {
+            ensure!(
+                parity_len(shape, input_len) == old.len(),
+                "{} is as long as the parity of the file that would be overwritten, so the two seem to be swapped; \
+                 nothing was changed",
+                input.name
+            );
+            // With as much parity as data, the lengths cannot tell.
+            Backup::Keep
+        }
+        _ => Backup::Discard,
+    };
     let mut parity = Vec::new();
     pieces.for_each(&mut input, &mut Erasures::default(), &mut |codec, piece| {
         parity.resize(piece.words * parity_bytes(shape), 0);
@@ -73,7 +98,7 @@ pub fn encode(Encode { code, frames, streams, .. }: &Encode, kernel: Kernel) -> 
     })?;
     drop(input);
     output.sync()?;
-    output.finish(Backup::Discard)?;
+    output.finish(backup)?;
     Ok(Status::Well)
 }
 
@@ -112,15 +137,42 @@ impl DataOutput {
     }
 }
 
-fn check_parity_len(shape: Shape, data_len: u64, parity: &Input, parity_len: u64) -> Result<()> {
-    let frames = data_len.div_ceil((shape.frame_data_len() * shape.symbol_bytes()) as u64);
-    let needed = frames.saturating_mul((shape.depth * parity_bytes(shape)) as u64);
+fn check_parity_len(shape: Shape, data_len: u64, parity: &Input, len: u64) -> Result<()> {
+    let needed = parity_len(shape, data_len);
     ensure!(
-        parity_len == needed,
-        "{} has {parity_len} bytes, but with these options the parity of {data_len} bytes has {needed}",
+        len == needed,
+        "{} has {len} bytes, but with these options the parity of {data_len} bytes has {needed}",
         parity.name
     );
     Ok(())
+}
+
+/// The last byte of the input so far. Parity does not record a length, so bytes that were appended count as
+/// errors in the zeros that fill the last frame.
+#[derive(Default)]
+struct LastByte {
+    end: u64,
+    before: u8,
+    after: u8,
+}
+
+impl LastByte {
+    fn of(piece: &Piece) -> Self {
+        let byte = piece.data[..piece.input_len()].last().copied().unwrap_or(0);
+        Self { end: piece.spans.last().map_or(0, |span| span.end), before: byte, after: byte }
+    }
+
+    /// Warns, and returns whether the output is probably wrong.
+    fn announce(&self, shape: Shape) -> bool {
+        let is_frame_short = !self.end.is_multiple_of((shape.frame_data_len() * shape.symbol_bytes()) as u64);
+        let is_zeroed = is_frame_short && self.before != 0 && self.after == 0;
+        if is_zeroed {
+            say!(
+                "warning: the end of the input was corrected to zero; if it was added after the parity was made, it is lost in the output"
+            );
+        }
+        is_zeroed && matches!(self.before, b'\n' | b'\r')
+    }
 }
 
 /// The zeros after the input are known to be right. A word that changed one is put back, and fails.
@@ -154,9 +206,13 @@ pub fn decode(code: &AnyCode, args: &Decode, kernel: Kernel) -> Result<Status> {
         warn_of_risk(code, shape.radius);
     }
     let mut files = Files::default();
+    let is_standard = |path: &Option<PathBuf>| path.as_ref().is_none_or(|path| path.as_os_str() == "-");
+    ensure!(
+        !(is_standard(&args.streams.input) && is_standard(&args.frames.parity_file)),
+        "the data and the parity cannot both come from standard input"
+    );
     let mut input = files.open(&args.streams.input, BadSectors::Skip)?;
     let mut parity_input = files.open(&args.frames.parity_file, BadSectors::Skip)?;
-    ensure!(input.name != parity_input.name, "the data and the parity cannot both come from {}", input.name);
     if let Some((data_len, parity_len)) = input.len.zip(parity_input.len) {
         check_parity_len(shape, data_len, &parity_input, parity_len)?;
     }
@@ -169,15 +225,16 @@ pub fn decode(code: &AnyCode, args: &Decode, kernel: Kernel) -> Result<Status> {
 
     let mut tally = Tally::new(shape);
     let mut parity = Vec::new();
-    let mut parity_len = 0;
+    let mut parity_read = 0;
+    let mut last_byte = LastByte::default();
     parity_input.hide_progress();
     let input_len = pieces.for_each(&mut input, &mut erasures, &mut |codec, piece| {
         let wanted = piece.words * parity_bytes(shape);
         let unreadable = parity_input.append_to(&mut parity, wanted)?;
-        parity_len += parity.len() as u64;
+        parity_read += parity.len() as u64;
         ensure!(
             parity.len() == wanted,
-            "{} ends after {parity_len} bytes, before the data does",
+            "{} ends after {parity_read} bytes, before the data does",
             parity_input.name
         );
         piece.erase(piece.data.len(), unreadable);
@@ -186,12 +243,16 @@ pub fn decode(code: &AnyCode, args: &Decode, kernel: Kernel) -> Result<Status> {
         piece.erased.resize(if has_erasures { total_len } else { 0 }, false);
         let before = (piece.input_len() < piece.data.len()).then(|| piece.data[..piece.input_len()].to_vec());
 
+        let received = LastByte::of(piece);
         let erased = has_erasures.then_some(&piece.erased[..]);
         let decoded = codec.decode(&mut piece.data, &mut parity, erased, args);
         let mut decoded = decoded.map_err(|error| piece.explain(error, shape, tally.words))?;
         parity.clear();
         if let Some(before) = before {
             reject_changed_zeros(piece, &before, codec.shape(), &mut decoded);
+        }
+        if received.end > last_byte.end {
+            last_byte = LastByte { after: LastByte::of(piece).after, ..received };
         }
         if let Some(lines) = &mut lines {
             for line in decoded.lines {
@@ -203,8 +264,8 @@ pub fn decode(code: &AnyCode, args: &Decode, kernel: Kernel) -> Result<Status> {
         tally.add(symbols, decoded.erasures, &decoded.fates);
         output.write(piece)
     })?;
-    parity_len += io::copy(&mut parity_input, &mut io::sink())?;
-    check_parity_len(shape, input_len, &parity_input, parity_len)?;
+    parity_read += io::copy(&mut parity_input, &mut io::sink())?;
+    check_parity_len(shape, input_len, &parity_input, parity_read)?;
     let unreadable = input.unreadable + parity_input.unreadable;
     drop(input);
     erasures.check_within(input_len)?;
@@ -212,7 +273,7 @@ pub fn decode(code: &AnyCode, args: &Decode, kernel: Kernel) -> Result<Status> {
         say!("{unreadable} bytes could not be read, and were taken as erasures");
     }
     tally.announce(false);
-    let is_well = tally.failed == 0;
+    let is_well = !last_byte.announce(shape) && tally.failed == 0;
     lines.map(|lines| lines.finish(Backup::Discard)).transpose()?;
     output.finish(Backup::unless(is_well || args.no_backup))?;
     Ok(Status::well_if(is_well))

@@ -126,12 +126,19 @@ impl Pieces<'_> {
         let size = shape.symbol_bytes();
         let extent = input.extent().with_context(|| {
             format!(
-                "frames of over {PIECE_BYTES} bytes are read out of order, so {} must be a file or a device",
+                "frames of over {PIECE_BYTES} bytes or {MAX_INTERLEAVE} words are read out of order, so {} must be a file or a device",
                 input.name
             )
         })?;
         let len = extent.end - extent.start;
         check_whole_symbols(len, shape)?;
+        // A slip of the keyboard would fill the disk with the parity of zeros.
+        let deepest = (len / size as u64).max(MAX_INTERLEAVE as u64);
+        ensure!(
+            len == 0 || shape.depth as u64 <= deepest,
+            "the interleave depth is {}, but for an input of {len} bytes it must be at most {deepest}",
+            shape.depth
+        );
         // A power of two keeps the reads on whole sectors.
         let widest = MAX_INTERLEAVE.min(1 << (PIECE_BYTES / size / shape.word_len).ilog2());
         let mut piece = Piece::default();
