@@ -56,4 +56,10 @@ pub fn print(kernels: &[Kernel]) {
         let cells = Vec::from_iter(ours.iter().map(cell)).join(" | ");
         println!("| {n}, {k}, {t} | {} | {cells} |", plan(case).method());
     }
+    for &kernel in kernels.iter().take(1) {
+        let codec = Codec::builder(code(8, 255, 223)).radius(19).kernel(kernel).build().unwrap();
+        let time =
+            race(Duration::from_secs(6), &mut [Workload::new(codec, 2, Damage::errors(19)).escalating()]);
+        println!("\nA word of (255,223) with 19 errors takes {} on `{kernel}`.", show(time[0]));
+    }
 }

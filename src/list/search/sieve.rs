@@ -17,12 +17,14 @@ use crate::simd::{
 
 /// Rows that the largest kind of factor takes.
 const FACTOR_ROWS: usize = 4;
+/// In a smaller field normalising is in vain: some lane nearly always has a zero where the guess needs a 1.
+const LEAST_BITS: u32 = 7;
 
 pub struct Sieve<'a> {
     ring: Ring,
     level: &'a Level,
-    /// Each locator's values, going on round the circle. Here and below they are in the inner basis.
-    circles: Vec<Vec<Row>>,
+    /// Each locator's values in turn, going on round the circle. Here and below they are in the inner basis.
+    circles: Vec<Row>,
     /// By the number of guesses made: for each offset, the value of each locator that is left.
     spaces: Vec<Vec<Row>>,
     scratch: Vec<Row>,
@@ -78,6 +80,15 @@ fn normalise<S: Simd, P: Products<S>>(s: S, p: P, columns: &mut [[Row; 3]]) {
         lead.min(one).store(&mut column[0].0);
         unroll!(i in [1, 2] => { p.scale(s.load(&column[i]), inverse).store(&mut column[i].0); });
     }
+}
+
+fn normalise_columns(ring: Ring, columns: &mut [[Row; 3]]) {
+    dispatch_products!(ring.kernel, ring.gf, |s, p| normalise(s, p.inner(), columns));
+}
+
+/// With three locators, each position is scaled once for all the starts that reach it.
+fn starts_normalised(ring: Ring, level: &Level) -> bool {
+    level.dimension == 3 && ring.gf.bits >= LEAST_BITS
 }
 
 /// [`eliminate`] on normalised columns, which takes no products. Does nothing, and returns false,
@@ -145,20 +156,27 @@ fn repeated<S: Simd>(
 impl<'a> Sieve<'a> {
     pub fn new(ring: Ring, level: &'a Level, space: &[Vec<u8>]) -> Self {
         let columns = level.window + 1;
-        let circle = |values: &Vec<u8>| {
-            let mut rows = vec![Row::ZERO; (level.len + columns).div_ceil(LANES) + 1];
-            for turn in rows_as_bytes_mut(&mut rows).chunks_mut(level.len) {
+        let width = (level.len + columns).div_ceil(LANES) + 1;
+        let mut circles = vec![Row::ZERO; level.dimension * width];
+        for (circle, values) in circles.chunks_mut(width).zip(space) {
+            for turn in rows_as_bytes_mut(circle).chunks_mut(level.len) {
                 turn.copy_from_slice(&values[..turn.len()]);
             }
-            dispatch_products!(ring.kernel, ring.gf, |s, p| for row in &mut rows {
-                p.to_inner(s.load(row)).store(&mut row.0);
-            });
-            rows
-        };
+        }
+        dispatch_products!(ring.kernel, ring.gf, |s, p| for row in &mut circles {
+            p.to_inner(s.load(row)).store(&mut row.0);
+        });
+        if starts_normalised(ring, level) {
+            for index in 0..width {
+                let mut column = [[0, 1, 2].map(|row| circles[row * width + index])];
+                normalise_columns(ring, &mut column);
+                (0..3).for_each(|row| circles[row * width + index] = column[0][row]);
+            }
+        }
         Self {
             ring,
             level,
-            circles: space.iter().map(circle).collect(),
+            circles,
             spaces: (2..=level.dimension).rev().map(|height| vec![Row::ZERO; height * columns]).collect(),
             scratch: vec![Row::ZERO; columns.max(FACTOR_ROWS * level.dimension)],
             first_start: 0,
@@ -170,7 +188,8 @@ impl<'a> Sieve<'a> {
     /// Searches from up to 64 starting positions, with one share of the second guesses.
     pub fn run(&mut self, first_start: usize, share: (usize, usize), exact: &mut Exact<'_>) {
         self.first_start = first_start;
-        dispatch!(self.ring.kernel, |s| for (row, circle) in self.circles.iter().enumerate() {
+        let circles = self.circles.chunks(self.circles.len() / self.level.dimension);
+        dispatch!(self.ring.kernel, |s| for (row, circle) in circles.enumerate() {
             let starts = rows_as_bytes(circle)[first_start..].windows(LANES);
             for (column, values) in self.spaces[0].chunks_exact_mut(self.level.dimension).zip(starts) {
                 s.load_at(values, 0).store(&mut column[row].0);
@@ -193,12 +212,12 @@ impl<'a> Sieve<'a> {
         if height == 2 {
             return self.finish(lanes, from, exact);
         }
-        // In a small field, some lane nearly always has a zero where the guess needs a 1.
-        let is_normalised = height == 3 && gf.bits >= 7 && self.level.limit(depth) >= from + 4 * shares;
-        if is_normalised {
-            let columns = &mut self.spaces[depth].as_chunks_mut().0[from..];
-            dispatch_products!(kernel, gf, |s, p| normalise(s, p.inner(), columns));
+        let is_worth_normalising =
+            height == 3 && gf.bits >= LEAST_BITS && self.level.limit(depth) >= from + 4 * shares;
+        if is_worth_normalising {
+            normalise_columns(self.ring, &mut self.spaces[depth].as_chunks_mut().0[from..]);
         }
+        let is_normalised = is_worth_normalising || starts_normalised(self.ring, self.level);
         for offset in (from..=self.level.limit(depth)).filter(|offset| depth != 1 || offset % shares == share)
         {
             let [space, smaller] = self.spaces.get_disjoint_mut([depth, depth + 1]).expect("two spaces");
