@@ -1,4 +1,4 @@
-//! Prints the tables of words of `docs/performance.md` for this CPU, in about eight minutes.
+//! Prints the tables of words of `docs/performance.md` for this CPU, in about nine minutes.
 //!
 //!     cargo bench --bench ratios --features cli [-- SECTION... KERNEL...] [--chart FILE.svg]
 //!

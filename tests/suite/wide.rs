@@ -169,3 +169,33 @@ fn bad_input_is_refused_and_left_alone() {
         Err(Error::PartialFrame { .. })
     ));
 }
+
+/// In GF(512) a discrepancy is often zero by chance. Few errors end the locator's steps early.
+#[test]
+fn long_parity_corrects_any_mix_of_errors_and_erasures() {
+    let mut rng = seeded(280);
+    for round in 0..rounds(300) {
+        let (polynomial, n) = [(0x211, 511), (0x409, 900), (0x1053, 1500)][round % 3];
+        let parity = rng.random_range(41..n);
+        let first_root = rng.random_range(0..n);
+        let code = Code::cyclic(Field::new(polynomial).unwrap(), n, n - parity).first_root(first_root);
+        let code = code.build().unwrap();
+        let largest = (code.field().size() - 1) as u16;
+        let data = Vec::from_iter((0..n - parity).map(|_| rng.random_range(0..=largest)));
+        let codec = Codec::builder(code).kernel(some_kernel(round / 3)).build().unwrap();
+        let sent = codec.encode_batch(&data).unwrap();
+        assert!(codec.find_damaged(&sent).unwrap().is_empty() && sent.starts_with(&data));
+
+        let erasures = [0, rng.random_range(0..parity - 20)][round % 2];
+        let radius = (parity - erasures) / 2;
+        for errors in [1, rng.random_range(0..radius), radius, radius + 1] {
+            let positions = sample(&mut rng, n, erasures + errors).into_vec();
+            let mut received = sent.clone();
+            positions.iter().for_each(|&at| received[at] ^= rng.random_range(1..=largest));
+            let mut word = received.clone();
+            let outcome = codec.decode_with_erasures(&mut word, &positions[..erasures]).unwrap();
+            assert_eq!(outcome.is_decoded(), errors <= radius, "{errors} and {erasures} in {codec:?}");
+            assert!(word == *if errors <= radius { &sent } else { &received });
+        }
+    }
+}
