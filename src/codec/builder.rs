@@ -8,7 +8,7 @@ use super::escalate::{Decoders, JointStep, ListStep};
 use super::options::Options;
 use crate::code::{Code, Working};
 use crate::error::{Error, Result};
-use crate::lanes::{Check, Encoder, Order, Rules, TileDecoder};
+use crate::lanes::{Check, Encoder, Limits, Order, Rules, TileDecoder};
 use crate::list::DEFAULT_BUDGET;
 use crate::simd::Kernel;
 use crate::soft::{self, Engine};
@@ -123,7 +123,7 @@ impl CodecBuilder {
     }
 
     /// Keeps so many parity symbols for detection: a word is corrected only if 2·errors + erasures <= n - k - `reserve`.
-    /// The default is 0. Each one makes it about 2^m times rarer that heavier damage is corrected wrongly.
+    /// The default is 0. Each symbol in reserve makes a wrong correction about 2^m times rarer.
     ///
     /// It does not go with a radius past half the distance, or with joint or soft decoding. See also
     /// [`Report::spare_parity`](crate::Report::spare_parity).
@@ -289,8 +289,7 @@ impl CodecBuilder {
 
     fn assemble(self, lists: Option<ListStep>) -> Codec {
         let layout = self.options.layout(self.code.lengths(), self.code.is_reversed());
-        let usable_parity = layout.parity_len() - self.options.reserve;
-        let unique_radius = self.options.radius.min(usable_parity / 2);
+        let limits = Limits::new(self.options.radius, layout.parity_len() - self.options.reserve);
         let mut check = self.options.check;
         let mut frame_check = self.frame_check;
         if let Some(of_frames) = frame_check.take_if(|_| layout.depth == 1) {
@@ -299,8 +298,7 @@ impl CodecBuilder {
         let has_check = check.is_some() || frame_check.is_some();
         let joint = self.new_joint.filter(|_| layout.depth > 1).map(|new| new(&self.code, has_check));
         let rules = Rules {
-            radius: unique_radius,
-            usable_parity,
+            limits,
             algorithm: self.algorithm,
             check,
             records_positions: self.options.records_positions,
@@ -309,7 +307,7 @@ impl CodecBuilder {
         let code = Working::new(self.code, self.options.kernel);
         Codec {
             layout,
-            radius: if lists.is_some() { self.options.radius } else { unique_radius },
+            radius: if lists.is_some() { self.options.radius } else { limits.radius },
             encoder: Encoder::default(),
             decoders: Decoders { unique: TileDecoder::new(code, layout, rules), joint, lists },
             frame_check,

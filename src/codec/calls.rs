@@ -73,7 +73,7 @@ impl Codec {
 
     /// The parity symbols that are kept for detection.
     pub fn reserve(&self) -> usize {
-        self.layout.parity_len() - self.decoders.unique.rules.usable_parity
+        self.layout.parity_len() - self.decoders.unique.rules.limits.usable_parity
     }
 
     /// The least probability at which soft decoding accepts a word.

@@ -109,7 +109,7 @@ impl Decoders {
     ) -> Outcome {
         let TileDecoder { words, rules, .. } = &self.unique;
         let mut found = Correction::NONE;
-        if let Some(radius) = rules.radius_beside(erased.len())
+        if let Some(radius) = rules.limits.radius_beside(erased.len())
             && words.decode(rules.algorithm, word, syndromes, erased, radius, &mut found).is_some()
             && self.is_acceptable(word, &found)
         {

@@ -8,7 +8,7 @@ use crate::field::LANES;
 use crate::simd::lanes_of;
 
 impl Tile<&mut [u8]> {
-    /// Adds `(position, difference)` pairs to one word. A position that it lacks must get zero.
+    /// Adds `(position, difference)` pairs to one word. For a position that a short word lacks, the difference must be zero.
     #[inline(always)]
     pub fn add(&mut self, word: usize, changes: impl Iterator<Item = (u8, u8)>) {
         let [first, second] = self.layout.runs(word);

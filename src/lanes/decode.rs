@@ -6,7 +6,7 @@ use core::ops::Range;
 use super::decoder::TileDecoder;
 use super::group;
 use super::journal::Journal;
-use super::known::common_erasures;
+use super::known::has_common_erasures;
 use super::outcome::{Changes, Outcome, has_failure};
 use super::scratch::{Group, GroupScratch, Scratch};
 use super::slots::{flag_erasures, flag_rows};
@@ -33,10 +33,10 @@ pub struct Job<'a> {
     pub erased: Option<Tile<&'a [u8]>>,
     /// All `Clean` at first.
     pub outcomes: &'a mut [Outcome],
-    /// With erasures: for each word their number, and twice its errors if it decodes. Otherwise empty.
+    /// For each word, its erasures plus twice the errors that were corrected. It is empty if there is no mask.
     pub used_parity: &'a mut [u8],
     pub first_word: usize,
-    /// Those that are recorded are appended.
+    /// The positions that changed are appended here, if they are recorded.
     pub changes: Changes,
 }
 
@@ -46,9 +46,10 @@ impl Job<'_> {
         if let Some(scratch) = &mut scratch.groups {
             scratch.clear();
         }
-        let usable_parity = self.decoder.rules.usable_parity;
-        if let Some(marks) = self.erased.as_ref().filter(|_| self.decoder.uses_lanes())
-            && let Some(erased) = common_erasures(marks).filter(|erased| erased.len() <= usable_parity)
+        if self.decoder.uses_lanes()
+            && self.erased.as_ref().is_some_and(has_common_erasures)
+            && let erased = self.erasures_of(0)
+            && erased.len() <= self.decoder.rules.limits.usable_parity
         {
             scratch.groups.get_or_insert_default().common.set(&self.decoder.words.code, &erased);
             self.used_parity.fill(erased.len() as u8);
@@ -152,7 +153,7 @@ impl Job<'_> {
                     kernel,
                     &scratch.marks.rows[group..],
                     (n, self.tile.layout.stride()),
-                    self.decoder.rules.usable_parity as u8,
+                    self.decoder.rules.limits.usable_parity as u8,
                     flags,
                 );
                 for (lane, &count) in flags[flag_rows(n)].0[..slab.lanes].iter().enumerate() {
@@ -217,7 +218,7 @@ impl Job<'_> {
             &decoder.words.code,
             syndromes,
             erased,
-            decoder.rules.radius,
+            decoder.rules.limits.radius,
             work,
         );
         let decoded = self.acceptable_lanes(group, &found);
@@ -252,7 +253,7 @@ impl Job<'_> {
         }
     }
 
-    /// Those that have decoded, change no symbol that a short word lacks, and leave the reserve.
+    /// The lanes that have decoded, change no symbol that a short word lacks, and leave the reserve.
     fn acceptable_lanes(&mut self, group: &Group, found: &Corrections<'_>) -> u64 {
         let layout = self.tile.layout;
         let mut lanes = group.lanes & found.decoded;
@@ -266,7 +267,7 @@ impl Job<'_> {
             for lane in lanes_of(lanes) {
                 let used = &mut self.used_parity[group.words[lane]];
                 match 2 * usize::from(found.lengths.0[lane]) - usize::from(*used) {
-                    with_errors if with_errors <= self.decoder.rules.usable_parity => {
+                    with_errors if with_errors <= self.decoder.rules.limits.usable_parity => {
                         *used = with_errors as u8
                     }
                     _ => lanes ^= 1 << lane,
@@ -290,14 +291,21 @@ impl Job<'_> {
         }
     }
 
+    fn padding_of(&self, word: usize) -> Padding {
+        let layout = self.tile.layout;
+        self.decoder.code().padding(layout.word_len - layout.first_position(word))
+    }
+
+    fn erasures_of(&self, word: usize) -> Set {
+        let Some(marks) = &self.erased else { return Set::EMPTY };
+        marked(marks.view(word, &mut [0; 256]), self.padding_of(word))
+    }
+
     fn decode_damaged(&mut self, word: usize, syndromes: &Symbols) {
         let TileDecoder { words, rules, .. } = self.decoder;
-        let layout = self.tile.layout;
-        let padding = words.code.code.padding(layout.word_len - layout.first_position(word));
-        let erased =
-            self.erased.as_ref().map_or(Set::EMPTY, |marks| marked(marks.view(word, &mut [0; 256]), padding));
+        let erased = self.erasures_of(word);
         let mut found = Correction::NONE;
-        let is_decoded = rules.radius_beside(erased.len()).is_some_and(|radius| {
+        let is_decoded = rules.limits.radius_beside(erased.len()).is_some_and(|radius| {
             if rules.algorithm.is_berlekamp_massey() {
                 return words.find_correction(syndromes, &erased, radius, &mut found).is_some();
             }
@@ -306,7 +314,7 @@ impl Job<'_> {
                 .decode(rules.algorithm, self.tile.view(word, copy), syndromes, &erased, radius, &mut found)
                 .is_some()
         });
-        let is_decoded = is_decoded && found.spares(padding);
+        let is_decoded = is_decoded && found.spares(self.padding_of(word));
         if let Some(used) = self.used_parity.get_mut(word) {
             *used = if is_decoded { &found } else { &Correction::NONE }.used_parity(&erased);
         }

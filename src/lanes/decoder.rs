@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 
 use super::check::Check;
 use super::layout::Layout;
+use super::limits::Limits;
 use super::scratch::Scratch;
 use super::sums::Syndromes;
 use super::tables::Tables;
@@ -19,23 +20,12 @@ use crate::unique::{Choice, WordCodec};
 /// Which corrections are made, and what is kept of them.
 #[derive(Clone)]
 pub struct Rules {
-    /// At most half the distance.
-    pub radius: usize,
-    /// The most that twice the errors and the erasures may add up to: n - k, less the reserve.
-    pub usable_parity: usize,
+    pub limits: Limits,
     pub algorithm: Choice,
     pub check: Option<Check>,
     pub records_positions: bool,
     /// Whether positions are recorded at least in the frames that have a failed word.
     pub serves_joint: bool,
-}
-
-impl Rules {
-    /// The most errors beside so many erasures, unless those are too many.
-    #[inline(always)]
-    pub fn radius_beside(&self, erasures: usize) -> Option<usize> {
-        Some(self.radius.min(self.usable_parity.checked_sub(erasures)? / 2))
-    }
 }
 
 /// What only whole groups need.

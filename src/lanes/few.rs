@@ -13,9 +13,6 @@ use crate::unique::{Symbols, WordCodec};
 /// Words that are split off at a time. Most frames have no more, and need only half of a transposition.
 const HALF: usize = BLOCK / 2;
 
-/// What a word takes beside its entry, for [`WordCodec::for_frames`].
-const WORKING_BYTES: usize = 520;
-
 #[derive(Default)]
 pub struct Few {
     /// An entry of 256 bytes for each word, and then working memory.
@@ -32,7 +29,7 @@ impl Few {
         let thirds = codec.for_frames().filter(|_| is_shallow);
         let len = 256 * slab.words().len();
         self.has_syndromes = thirds.is_some();
-        self.bytes.resize(len + thirds.map_or(0, |_| WORKING_BYTES * depth), 0);
+        self.bytes.resize(len + thirds.map_or(0, |thirds| thirds.scratch_len(depth)), 0);
         let (entries, working) = self.bytes.split_at_mut(len);
         let mut entries = entries.as_chunks_mut().0;
         if !is_shallow {
@@ -49,7 +46,7 @@ impl Few {
         }
     }
 
-    /// Writes those of one word of the slab over zeros.
+    /// Writes the syndromes of one word of the slab over zeros.
     #[inline(always)]
     pub fn write_syndromes(
         &self,

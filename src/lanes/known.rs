@@ -1,7 +1,8 @@
-//! Errors at known places that are the same in every word, as a lost disk leaves them. Parity is such a case too.
+//! Erasures at the same positions in every word, as a lost disk leaves them. Encoding is such a case too.
 //!
-//! They are one matrix times the syndromes. A polynomial that vanishes at all those points but one picks that one
-//! error out of the syndromes. The multiples of one that vanishes at all of them give zero, unless there are other errors.
+//! Their values are one matrix times the syndromes. The row for a position is a polynomial that vanishes at all the other
+//! erased points, which leaves only that position's error. The remaining rows vanish at every erased point, so they
+//! give zero unless the word has errors elsewhere.
 
 use alloc::vec::Vec;
 
@@ -51,21 +52,19 @@ pub fn solving_matrix(code: &Working, positions: &Set, entries: &mut Vec<u8>) {
     }
 }
 
-/// The erasures of a large tile, if all its words have the same ones. Layouts with uneven rows are not examined.
-pub fn common_erasures(marks: &Tile<&[u8]>) -> Option<Set> {
+/// Whether all words of a tile have the same erasures. It is false for a small tile, for unequal blocks, and for
+/// interleaved words with their parity apart, which are not examined.
+pub fn has_common_erasures(marks: &Tile<&[u8]>) -> bool {
     let layout = marks.layout;
     if marks.words < LEAST_WORDS || layout.short_words > 0 || layout.is_apart && layout.depth > 1 {
-        return None;
+        return false;
     }
     let repeats =
         |marks: &[u8], period: usize| marks.get(period..).is_none_or(|later| marks.starts_with(later));
     let mut first_frame =
         marks.buffers[0].chunks(layout.depth).take(layout.word_len).chain(marks.rows.iter().copied());
-    let is_common = first_frame.all(|row| repeats(row, 1))
-        && marks.buffers.iter().zip(layout.frame_lens()).all(|(buffer, period)| repeats(buffer, period));
-    is_common.then(|| {
-        Set::from_flags((0..=u8::MAX).zip(marks.read(0, &mut [0; 256]).iter().map(|&mark| mark != 0)))
-    })
+    first_frame.all(|row| repeats(row, 1))
+        && marks.buffers.iter().zip(layout.frame_lens()).all(|(buffer, period)| repeats(buffer, period))
 }
 
 #[derive(Default)]

@@ -23,7 +23,11 @@ fn prefetch_address(_address: usize) {
 /// Memory that is needed next. It is fetched a little at a time, between other work, since a burst
 /// of prefetches stalls as loads do.
 #[derive(Default)]
-pub struct Lookahead(Range<usize>, Range<usize>);
+pub struct Lookahead {
+    addresses: Range<usize>,
+    /// Fetched once the first are done.
+    later: Range<usize>,
+}
 
 impl Lookahead {
     const LINES_AT_A_TIME: usize = 8;
@@ -31,37 +35,37 @@ impl Lookahead {
     /// The offsets may lie outside `bytes`.
     pub fn new(bytes: &[u8], offsets: Range<usize>) -> Self {
         let address = |offset: usize| bytes.as_ptr().addr().saturating_add(offset);
-        Self(address(offsets.start)..address(offsets.end), 0..0)
+        Self { addresses: address(offsets.start)..address(offsets.end), later: 0..0 }
     }
 
     /// Goes on with more memory, once this is fetched.
     pub fn then(&mut self, more: Self) {
-        self.1 = more.0;
+        self.later = more.addresses;
     }
 
     #[inline(always)]
     fn has_more(&mut self) -> bool {
-        if self.0.is_empty() {
-            self.0 = core::mem::take(&mut self.1);
+        if self.addresses.is_empty() {
+            self.addresses = core::mem::take(&mut self.later);
         }
-        !self.0.is_empty()
+        !self.addresses.is_empty()
     }
 
     #[inline(always)]
     pub fn fetch_some(&mut self) {
         if self.has_more() {
             for line in 0..Self::LINES_AT_A_TIME {
-                prefetch_address(self.0.start.wrapping_add(line * LANES));
+                prefetch_address(self.addresses.start.wrapping_add(line * LANES));
             }
-            self.0.start = self.0.start.saturating_add(Self::LINES_AT_A_TIME * LANES);
+            self.addresses.start = self.addresses.start.saturating_add(Self::LINES_AT_A_TIME * LANES);
         }
     }
 
     #[inline(always)]
     pub fn fetch_line(&mut self) {
         if self.has_more() {
-            prefetch_address(self.0.start);
-            self.0.start = self.0.start.saturating_add(LANES);
+            prefetch_address(self.addresses.start);
+            self.addresses.start = self.addresses.start.saturating_add(LANES);
         }
     }
 

@@ -77,7 +77,7 @@ fn sum_bands<const WIDTH: usize>(
     }
 }
 
-/// Among the first `len` symbols. Those after them must be zero.
+/// Where the first `len` symbols equal 1. The symbols after them must be zero.
 pub fn positions_of_ones(symbols: &[Row; 4], len: usize) -> Set {
     let mut positions = Set::EMPTY;
     for (index, &eight) in rows_as_bytes(symbols).as_chunks().0[..len.div_ceil(8)].iter().enumerate() {
@@ -111,7 +111,7 @@ impl BitPlanes {
         Self { columns, stride, outputs: rows.len() }
     }
 
-    /// Too few symbols lack the first.
+    /// Too few symbols are a shortened word, whose missing first symbols count as zeros.
     pub fn apply(&self, code: &Working, symbols: &[u8], outputs: &mut [Row; 4]) {
         let columns = &self.columns[self.columns.len() - symbols.len() * self.stride..];
         let factors = symbols.iter().map(|&symbol| code.inward.at(symbol));

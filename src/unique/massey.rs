@@ -1,4 +1,6 @@
-//! Berlekamp-Massey in Massey's own form, for CPUs without vectors. It takes a third of the products of the other.
+//! Berlekamp-Massey in Massey's own form, for CPUs without vectors.
+//!
+//! It takes about a third of the products of the form in `berlekamp_massey.rs`, which is made for vectors.
 
 use super::correction::Correction;
 use super::transform::Symbols;

@@ -1,4 +1,4 @@
-//! The parity of a cyclic code as a CRC is computed, for CPUs without vectors.
+//! The parity of a cyclic code, computed like a CRC, for CPUs without vectors.
 //!
 //! The parity is the remainder of the data by the generator polynomial. Each step takes eight symbols, and adds
 //! a table row for each of their 16 nibbles. The tables take 2 KiB for each eight parity symbols.
@@ -33,7 +33,7 @@ impl Remainder {
     pub fn new(code: &Working, checks: &[&[Row]]) -> Self {
         let gf = code.ring.gf;
         let parity_len = code.parity_len();
-        // The checks of the symbol with exponent 1 are the generator's roots. Its terms here are highest first.
+        // The generator polynomial, highest term first. Its roots are the checks of the last symbol but one.
         let linear = code.word_len() - 2;
         let mut generator = [0; MOST_PARITY + 1];
         let mut root = code.checks[linear];
@@ -75,7 +75,7 @@ impl Remainder {
         bytemuck::cast_slice_mut(words)
     }
 
-    /// Writes them over zeros. A word has the syndromes of its parity, less the parity that its data should have.
+    /// Writes them over zeros. They depend only on the difference between the word's parity and that of its data.
     pub fn write_syndromes(&self, code: &Working, word: &[u8], syndromes: &mut [Row; 4]) {
         let (data, received) = word.split_at(word.len() - code.parity_len());
         let mut words = [0; _];

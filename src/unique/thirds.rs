@@ -14,7 +14,7 @@ use crate::poly::{Ring, rows_as_bytes, rows_as_bytes_mut};
 use crate::simd::{Simd, Vector, dispatch, unroll};
 
 const THIRD: usize = 85;
-/// Inputs are taken in pairs. The column of the last one is zero, so it may hold anything.
+/// Inputs are taken in pairs, so one is added. Its column of the matrix is zero, so its value does not matter.
 const FOLDED_ROWS: usize = THIRD + 1;
 
 #[derive(Clone, Debug)]
@@ -85,7 +85,12 @@ impl Thirds {
         });
     }
 
-    /// The same for the two or more words of an interleaved frame, as it lies. The scratch must have 520 bytes for each.
+    /// The scratch that a frame needs: its three folded parts, two bytes for loads that pass their end, and a padded copy.
+    pub fn scratch_len(&self, depth: usize) -> usize {
+        3 * FOLDED_ROWS * depth + 2 + 3 * THIRD * depth
+    }
+
+    /// Like [`apply`](Self::apply), for the two or more words of an interleaved frame, without splitting it.
     pub fn apply_to_frame(&self, ring: Ring, frame: &[u8], outputs: &mut [[u8; 256]], scratch: &mut [u8]) {
         let depth = outputs.len();
         let missing = 3 * THIRD * depth - frame.len();

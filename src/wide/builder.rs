@@ -6,11 +6,10 @@ use core::str::FromStr;
 
 use super::code::Code;
 use super::codec::Codec;
-use super::findings::Limits;
 use super::tile::Engine;
 use crate::codec::Options;
 use crate::error::{Error, Result};
-use crate::lanes::{Check, Order};
+use crate::lanes::{Check, Limits, Order};
 use crate::simd::Kernel;
 
 impl Codec {
@@ -127,8 +126,7 @@ impl CodecBuilder {
     fn assemble(self) -> Codec {
         let layout = self.options.layout(self.code.lengths(), self.code.is_reversed());
         let Options { radius, reserve, check, records_positions, kernel, .. } = self.options;
-        let usable_parity = layout.parity_len() - reserve;
-        let limits = Limits { radius: radius.min(usable_parity / 2), usable_parity };
+        let limits = Limits::new(radius, layout.parity_len() - reserve);
         Codec { engine: Engine::new(self.code, kernel), layout, limits, check, records_positions }
     }
 }

@@ -4,11 +4,10 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::code::Code;
-use super::findings::Limits;
 use super::tile::Engine;
 use crate::error::{Error, Result};
 use crate::field::LANES;
-use crate::lanes::{Check, Layout, Order, Tile};
+use crate::lanes::{Check, Layout, Limits, Order, Tile};
 use crate::parallel::Part;
 use crate::simd::Kernel;
 

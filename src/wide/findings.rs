@@ -5,21 +5,6 @@ use alloc::vec::Vec;
 use crate::error::{Error, Result};
 use crate::lanes::{Layout, Tile};
 
-/// How much a word may be corrected.
-#[derive(Clone, Copy)]
-pub struct Limits {
-    pub radius: usize,
-    /// n - k, less the reserve.
-    pub usable_parity: usize,
-}
-
-impl Limits {
-    /// The most errors beside so many erasures, unless those are too many by themselves.
-    pub fn radius_beside(self, erasures: usize) -> Option<usize> {
-        self.usable_parity.checked_sub(erasures).map(|left| self.radius.min(left / 2))
-    }
-}
-
 /// The distinct exponents that are erased in each word.
 #[derive(Default)]
 pub struct Erasures {

@@ -7,10 +7,11 @@ use alloc::vec::Vec;
 
 use super::direct;
 use super::fft::{Fft, Output, Values, levels};
-use super::findings::{Erasures, Findings, Limits};
+use super::findings::{Erasures, Findings};
 use super::planes::{Planes, Wide, WideRow, ZERO, dispatch_planes, set_symbol, symbol};
 use super::working::{NO_POINT, Working};
 use crate::field::{LANES, Row};
+use crate::lanes::Limits;
 use crate::simd::{Mask, Simd, Vector, lanes_of};
 
 /// Up to 64 words, as their sums.

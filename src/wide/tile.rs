@@ -4,14 +4,14 @@ use alloc::vec::Vec;
 
 use super::code::Code;
 use super::fft::Fft;
-use super::findings::{Erasures, Findings, Limits};
+use super::findings::{Erasures, Findings};
 use super::group::{self, Group};
 use super::locator::{SHORT_PARITY, Solver};
 use super::planes::{WideRow, dispatch_planes, symbol};
 use super::spread::{self, Spread};
 use super::working::Working;
 use crate::field::LANES;
-use crate::lanes::{Tile, Transposed};
+use crate::lanes::{Limits, Tile, Transposed};
 use crate::simd::{Kernel, lanes_of};
 
 /// Longer words fill the lanes by themselves.

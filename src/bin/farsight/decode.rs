@@ -71,14 +71,14 @@ pub fn run(code: Code, args: Decode, kernel: Kernel) -> Result<Status> {
     let mut sink = Sink::new(files.create(&args.streams.output)?, frames.hex);
     let mut lines = files.create_report(&args.report)?;
 
-    let mut tally = Tally::new(Shape::from(&codec));
+    let shape = Shape::from(&codec);
+    let mut tally = Tally::new(shape);
     let mut misreads = Misreads::default();
     let mut head = Head::default();
     let mut first_bytes = FirstBytes::default();
     let mut samples = args.soft.map(Samples::new);
     let mut decided = Vec::new();
     let mut scratch = Scratch::default();
-    let shape = Shape::from(&codec);
     let symbol_size = args.soft.map_or(1, |kind| kind.size() * codec.code().field().bits() as usize);
     let chunking = Chunking::of(&codec, symbol_size * codec.frame_len(), frames.hex);
     let ended = input.for_each_chunk(chunking, &mut erasures, |chunk| {

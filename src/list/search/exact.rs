@@ -27,7 +27,7 @@ pub struct Exact<'a> {
     latest: Set,
 }
 
-/// Those of all smaller dimensions.
+/// The locators in the spaces of all smaller dimensions.
 fn rows_before(dimension: usize) -> usize {
     dimension * (dimension - 1) / 2
 }
