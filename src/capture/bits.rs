@@ -108,6 +108,15 @@ impl Bits {
         Some((u128::from_be_bytes(window) << (position % 8) >> (128 - len)) as u64)
     }
 
+    /// Whether so many bits from two positions on are held, and the same.
+    pub fn repeats(&self, first: u64, second: u64, len: u64) -> bool {
+        (0..len).step_by(64).all(|offset| {
+            let width = (len - offset).min(64) as u32;
+            let bits = self.read(first + offset, width);
+            bits.is_some() && bits == self.read(second + offset, width)
+        })
+    }
+
     /// Appends as many bytes as `mask` has, each added to its byte of the mask. They must be held.
     #[inline(always)]
     pub fn copy_to(&self, target: &mut Vec<u8>, position: u64, is_inverted: bool, mask: &[u8]) {

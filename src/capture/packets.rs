@@ -57,6 +57,10 @@ fn sync_at(format: &Format, bits: &Bits, position: u64, most_errors: usize) -> R
 /// Whether one of the eight packets from a position on is in the `other` format, before any is in the `own`.
 /// The order matters, since every word of DVB is one of ISDB-T too.
 pub fn is_in_other_format(own: &Format, other: &Format, bits: &Bits, position: u64) -> Result<bool, Wait> {
+    // Most sync bytes are false, and one try shows that.
+    if sync_at(other, bits, position, usize::MAX)?.is_none() {
+        return Ok(false);
+    }
     for position in (0..GROUP).map(|packet| position + packet * own.period()) {
         if sync_at(own, bits, position, usize::MAX)?.is_some() {
             return Ok(false);

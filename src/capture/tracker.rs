@@ -66,6 +66,8 @@ pub struct Tracker {
     /// No frame before this position is looked back for.
     looked_back: u64,
     last: Option<Last>,
+    /// Where the last marker stands whose frame was refused.
+    refused: Option<u64>,
     /// For a transport stream.
     dispersal: Dispersal,
     /// The format that a transport stream may have instead, until a packet has decoded.
@@ -86,6 +88,7 @@ impl Tracker {
             cursor,
             looked_back: cursor,
             last: None,
+            refused: None,
             dispersal: Dispersal::default(),
             other_format: None,
             losses: Losses::default(),
@@ -107,9 +110,10 @@ impl Tracker {
         let limit = (bits.end() + 1).saturating_sub(self.format.period() + u64::from(lookahead));
         while let Some(marker) = self.next_marker(bits, limit) {
             if let Decision::Open = self.try_frame(marker, source, limit, output)? {
-                return Ok(());
+                break;
             }
         }
+        // Even before a wait, since the bits of a packet that was lost long ago are discarded next.
         let mut link =
             Link { format: &self.format, sequence: &self.sequence, bits, dispersal: self.dispersal, output };
         self.losses.advance(self.cursor, &mut link);
@@ -236,6 +240,10 @@ impl Tracker {
         output: &mut Frames,
     ) -> Result<Decision> {
         let bits = source.bits;
+        if self.is_in_a_fill(marker, bits) {
+            self.refuse(marker);
+            return Ok(Decision::Refused);
+        }
         if self.choose_format(marker, bits).is_err() {
             return Ok(Decision::Open);
         }
@@ -290,7 +298,6 @@ impl Tracker {
                 } else if candidate.is_in_lock() && evidence_of_markers(&candidate) > NOISE_MARGIN {
                     self.losses.weak_marker = Some(marker.position);
                 }
-                self.cursor = marker.position + 1;
             }
         }
         if let Some(versions) = &mut self.versions
@@ -298,7 +305,24 @@ impl Tracker {
         {
             versions.add(frame[0]);
         }
+        if let Decision::Refused = decision {
+            self.refuse(marker);
+        }
         Ok(decision)
+    }
+
+    /// The search goes on inside its frame.
+    fn refuse(&mut self, marker: Sighting) {
+        self.refused = Some(marker.position);
+        self.cursor = marker.position + 1;
+    }
+
+    /// Whether its frame is bit for bit the one that was just refused, and overlaps most of that. A pattern that is
+    /// repeated may hold a marker every few bits, and decoding each would take a thousand times as long as reading.
+    fn is_in_a_fill(&self, marker: Sighting, bits: &Bits) -> bool {
+        let period = self.format.period();
+        let is_close = |&before: &u64| (before + 1..before + period / 2).contains(&marker.position);
+        self.refused.filter(is_close).is_some_and(|before| bits.repeats(before, marker.position, period))
     }
 
     /// Changes to the other format of a transport stream, if the packets from this marker on are in that.

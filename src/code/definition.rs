@@ -244,8 +244,7 @@ impl CyclicBuilder {
         let length = word_len + self.punctured;
         let powers: Vec<u8> = successors(Some(1), |&power| Some(gf.mul(power, root))).take(length).collect();
         if let Some(order) = (1..length).find(|&order| powers[order] == 1) {
-            let suits = |&other: &u8| (1..length).all(|power| field.pow(other, root_step * power) != 1);
-            let suitable = (2..=units as u8).find(suits);
+            let suitable = self.least_suitable_generator(length);
             return Err(Error::RootOrder { generator, root_step, order, length, suitable });
         }
         let (points, multipliers) =
@@ -265,6 +264,22 @@ impl CyclicBuilder {
             multipliers: stored(multipliers),
             cyclic: Some(self),
         })
+    }
+
+    /// The least generator whose power by the root step has an order of at least `length`.
+    fn least_suitable_generator(self, length: usize) -> Option<u8> {
+        let units = self.field.size() - 1;
+        // No element does better than a primitive one, whose order the root step alone decides.
+        if (1..length).any(|power| (self.root_step * power).is_multiple_of(units)) {
+            return None;
+        }
+        let gf = Gf::with_bits(self.field.bits());
+        let to_working = self.field.to_working();
+        let suits = |&generator: &u8| {
+            let root = gf.pow(to_working.apply(generator), self.root_step);
+            (1..length).all(|power| gf.pow(root, power) != 1)
+        };
+        (2..=units as u8).find(suits)
     }
 
     /// The points and multipliers, from the first powers of β. The parity checks weight a position

@@ -87,14 +87,14 @@ impl<E: Copy + Debug> DecoderBuilder<E> {
     }
 
     /// The shape, the radius and the budget.
-    fn request(&self) -> Result<(Shape, usize, u64)> {
+    fn request(&self, points: usize) -> Result<(Shape, usize, u64)> {
         Error::check_range("the number of coefficients k", self.dimension, 1..=MOST_POINTS)?;
-        Error::check_range("the number of points", self.xs.len(), self.dimension..=MOST_POINTS)?;
+        Error::check_range("the number of points", points, self.dimension..=MOST_POINTS)?;
         if let Some(method) = self.planner.method {
             let choices = Vec::from_iter(Speeds::METHODS.iter().map(|method| (method.name(), ())));
             Error::choose("method for points in any field", method.name(), &choices)?;
         }
-        let shape = Shape { len: self.xs.len(), dimension: self.dimension, bits: self.planner.prices.bits };
+        let shape = Shape { len: points, dimension: self.dimension, bits: self.planner.prices.bits };
         let radius = self.radius.unwrap_or(shape.parity() / 2);
         let unique = self.planner.prices.every_word(shape, radius).0;
         Ok((shape, radius, self.budget.unwrap_or(unique.saturating_add(DEFAULT_BUDGET))))
@@ -105,7 +105,15 @@ impl<E: Copy + Debug> DecoderBuilder<E> {
     /// # Errors
     /// k is 0 or more than the points, the method is one for bytes only, or the radius is out of its reach.
     pub fn plan(&self) -> Result<Plan> {
-        let (shape, radius, budget) = self.request()?;
+        self.plan_for(self.xs.len())
+    }
+
+    /// The plan for so many points, in place of those that were given. A plan depends only on their number.
+    ///
+    /// # Errors
+    /// As for [`plan`](Self::plan).
+    pub fn plan_for(&self, points: usize) -> Result<Plan> {
+        let (shape, radius, budget) = self.request(points)?;
         self.planner.plan(shape, radius, budget)
     }
 
@@ -115,7 +123,7 @@ impl<E: Copy + Debug> DecoderBuilder<E> {
     /// As for [`plan`](Self::plan); an x is repeated, or lies outside the field; or [`Error::OverBudget`],
     /// which names the largest radius that fits.
     pub fn build(self) -> Result<Decoder<E>> {
-        let (shape, radius, budget) = self.request()?;
+        let (shape, radius, budget) = self.request(self.xs.len())?;
         for (point, &x) in self.xs.iter().enumerate() {
             self.field.check(x, format_args!("the x of point {point}"))?;
         }

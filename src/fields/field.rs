@@ -107,6 +107,13 @@ impl Field {
         Self::binary(polynomial)
     }
 
+    /// The element that is minus this one, in a prime field. Elsewhere a minus sign is no way to name an element.
+    pub(super) fn negative(&self, element: Number) -> Option<Number> {
+        let size = self.largest?.0.0 + ruint::Uint::ONE;
+        let is_prime = size.bit(0) || size == ruint::Uint::from(2);
+        is_prime.then(|| Number((size - element.0) % size))
+    }
+
     /// For a polynomial of degree 2 to 16.
     fn binary(polynomial: u32) -> Result<Self> {
         let engine: Arc<dyn Engine<Number>> = if polynomial.ilog2() <= 8 {

@@ -22,11 +22,13 @@
 // `small` and `scalar` are the two kinds of arithmetic. `ntt` and `multi_prime` multiply long polynomials
 // in them, and `prime` and `binary` make the fields. `engine` decodes in any of them.
 mod binary;
+mod cells;
 mod cost;
 mod decoder;
 mod engine;
 mod field;
 mod finite;
+mod header;
 mod montgomery;
 mod multi_prime;
 mod ntt;
@@ -46,3 +48,5 @@ pub use field::Field;
 pub use finite::FiniteField;
 pub use number::Number;
 pub use points::read_points;
+#[cfg(feature = "std")]
+pub use points::read_points_from;

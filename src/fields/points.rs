@@ -1,48 +1,109 @@
-//! Points as people write them down.
+//! Points as people write them down. No line that may be a point is passed over.
 
 use alloc::collections::BTreeMap;
 use alloc::format;
-use alloc::string::{String, ToString};
+use alloc::string::ToString;
 use alloc::vec::Vec;
 
+use super::cells::{cells, element, starts_like_a_number, without_comment, words};
 use super::field::Field;
+use super::header::{Column, first_column, may_be_a_point};
 use super::number::{Number, excerpt};
 use crate::error::{Error, Result};
-use crate::text::TextDecoder;
+use crate::text::lines::lines;
 
-/// Whatever may stand around and between the two numbers.
-fn is_separator(character: char) -> bool {
-    character.is_whitespace()
-        || matches!(character, ',' | ';' | '(' | ')' | '[' | ']' | '{' | '}' | '"' | '\'' | '\u{feff}')
+/// Before the first point, comments aside. A file with more is some other text.
+const MOST_TITLE_LINES: usize = 16;
+
+struct Reader<'a> {
+    field: &'a Field,
+    xs: Vec<Number>,
+    ys: Vec<Number>,
+    /// The line of each x.
+    lines: BTreeMap<Number, usize>,
+    title_lines: usize,
+    first_column: Column,
+    /// From a spreadsheet's line `sep=;`.
+    separator: Option<char>,
+    /// Whether cells have been apart by semicolons or tabs, so that a comma is no separator.
+    has_decimal_commas: bool,
 }
 
-/// A header names its columns. A line that could be a mistyped point, or one in bare hex, is not skipped as one.
-fn is_header(words: &[&str]) -> bool {
-    let is_name = |word: &&str| {
-        word.starts_with(char::is_alphabetic)
-            && !word.contains('=')
-            && !word.chars().all(|digit| digit.is_ascii_hexdigit())
-    };
-    if words.len() == 2 { words.iter().all(is_name) } else { words.first().is_some_and(is_name) }
+impl Reader<'_> {
+    fn add_line(&mut self, number: usize, line: &str) -> Result<()> {
+        let line = self.separator.map_or(line.into(), |separator| line.replace(separator, "\t"));
+        let content = without_comment(&line);
+        if !self.xs.is_empty() || may_be_a_point(content) {
+            return if words(content).is_empty() { Ok(()) } else { self.add_point(number, content) };
+        }
+        let hint = line.trim_matches(['\u{feff}', '"']).strip_prefix("sep=");
+        if let Some(separator) = hint.and_then(|hint| hint.chars().next()) {
+            self.separator = Some(separator).filter(|&separator| separator != ',');
+        } else if words(content).is_empty() {
+            // NumPy writes its header as a comment.
+            let column = first_column(line.trim_start_matches(['\u{feff}', '#', '/'])).unwrap_or(None);
+            self.first_column = column.filter(|&column| column == Column::Y).unwrap_or(self.first_column);
+        } else if self.title_lines < MOST_TITLE_LINES {
+            self.title_lines += 1;
+            self.first_column = first_column(content)?.unwrap_or(self.first_column);
+        } else {
+            let problem = format!("a point must come after at most {MOST_TITLE_LINES} lines of other text");
+            return Err(Error::Fields { problem });
+        }
+        Ok(())
+    }
+
+    fn add_point(&mut self, number: usize, content: &str) -> Result<()> {
+        let cells = cells(content);
+        let has_other_separator = content.contains([';', '\t']);
+        self.has_decimal_commas |=
+            has_other_separator && cells.len() == 2 && cells.iter().all(|cell| starts_like_a_number(cell));
+        let parts = if self.has_decimal_commas && has_other_separator { cells } else { words(content) };
+        let (x, y) = match (&parts[..], self.first_column) {
+            (&[x, y], Column::X) | (&[y, x], Column::Y) => (x, y),
+            _ => {
+                let shown = excerpt(content.trim());
+                let problem = format!("a point is two numbers, x and y, but {shown} has {}", parts.len());
+                return Err(Error::Fields { problem });
+            }
+        };
+        let x = element(self.field, x, "x")?;
+        let y = element(self.field, y, "y")?;
+        if let Some(first) = self.lines.insert(x, number) {
+            return Err(Error::Fields {
+                problem: format!("x is {x} as in line {first}, but each x must differ"),
+            });
+        }
+        self.xs.push(x);
+        self.ys.push(y);
+        Ok(())
+    }
 }
 
-fn point(field: &Field, words: &[&str]) -> Result<(Number, Number)> {
-    let [x, y] = words else {
-        let problem =
-            format!("a point is two numbers, x and y, but {} has {}", excerpt(&words.join(" ")), words.len());
-        return Err(Error::Fields { problem });
+fn parse(field: &Field, text: impl Iterator<Item = u8>) -> Result<(Vec<Number>, Vec<Number>)> {
+    let mut reader = Reader {
+        field,
+        xs: Vec::new(),
+        ys: Vec::new(),
+        lines: BTreeMap::new(),
+        title_lines: 0,
+        first_column: Column::X,
+        separator: None,
+        has_decimal_commas: false,
     };
-    let x = x.parse()?;
-    let y = y.parse()?;
-    field.check(x, "x")?;
-    field.check(y, "y")?;
-    Ok((x, y))
+    for line in lines(text) {
+        let (line, content) = line?;
+        reader.add_line(line, &content).map_err(|error| Error::Line { line, problem: error.to_string() })?;
+    }
+    Ok((reader.xs, reader.ys))
 }
 
 /// The x and the y of the points in a text file, in UTF-8 or UTF-16.
 ///
 /// A line has x and then y, each in decimal or after `0x`. They may be apart by spaces, a comma, a semicolon or
-/// a tab, and be in brackets or quotes. A comment runs from `#` or `//`, and a header may come before the first point.
+/// a tab, and be in brackets or quotes. `7.0` is 7, and in a prime field a number may be negative. A comment runs
+/// from `#` or `//`. Titles and a header may come before the first point, and a header such as `y,x` or
+/// `share,party` puts y first.
 ///
 /// ```
 /// use farsight::fields::{Field, Number, read_points};
@@ -55,28 +116,17 @@ fn point(field: &Field, words: &[&str]) -> Result<(Number, Number)> {
 /// # Errors
 /// [`Error::Line`], for the first line that is no point, repeats an x, or has a number outside the field.
 pub fn read_points(field: &Field, text: &[u8]) -> Result<(Vec<Number>, Vec<Number>)> {
-    let mut decoder = TextDecoder::default();
-    let mut text = String::from_iter(text.iter().flat_map(|&byte| decoder.push(byte)));
-    text.extend(decoder.finish());
+    parse(field, text.iter().copied())
+}
 
-    let mut lines_of = BTreeMap::new();
-    let mut points = (Vec::new(), Vec::new());
-    let mut may_be_header = true;
-    for (content, line) in text.lines().flat_map(|line| line.split('\r')).zip(1..) {
-        let content = content.split('#').next().and_then(|rest| rest.split("//").next()).unwrap_or_default();
-        let words = Vec::from_iter(content.split(is_separator).filter(|word| !word.is_empty()));
-        if words.is_empty() || (core::mem::take(&mut may_be_header) && is_header(&words)) {
-            continue;
-        }
-        let (x, y) =
-            point(field, &words).map_err(|error| Error::Line { line, problem: error.to_string() })?;
-        if let Some(first) = lines_of.insert(x, line) {
-            return Err(Error::Line {
-                line,
-                problem: format!("x is {x} as in line {first}, but each x must differ"),
-            });
-        }
-        points.extend([(x, y)]);
-    }
-    Ok(points)
+/// Like [`read_points`], but it stops reading at a line that it refuses.
+///
+/// # Errors
+/// The reader's, or one of the kind `InvalidData` that holds an [`Error::Line`].
+#[cfg(feature = "std")]
+pub fn read_points_from(
+    field: &Field,
+    text: impl std::io::Read,
+) -> std::io::Result<(Vec<Number>, Vec<Number>)> {
+    crate::text::lines::parse_from(text, |bytes| parse(field, bytes))
 }

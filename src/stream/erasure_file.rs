@@ -6,7 +6,7 @@ use std::string::String;
 use std::vec::Vec;
 
 use crate::error::{Error, Result};
-use crate::text::TextDecoder;
+use crate::text::lines::lines;
 
 const FINISHED: &str = "+";
 /// Not tried, not trimmed, not scraped, bad, and finished.
@@ -16,19 +16,23 @@ const BLOCK_STATES: [&str; 5] = ["?", "*", "/", "-", FINISHED];
 type Listing = (Vec<Range<u64>>, u64);
 
 /// A line that is not blank, without its comment.
-#[derive(Clone, Copy)]
-struct Line<'a> {
+struct Line {
     number: usize,
-    content: &'a str,
+    content: String,
 }
 
-impl Line<'_> {
-    fn refuse(self, problem: &str) -> Error {
+impl Line {
+    fn unless_blank(number: usize, text: &str) -> Option<Self> {
+        let content = text.split('#').next()?.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
+        (!content.is_empty()).then(|| Self { number, content: content.into() })
+    }
+
+    fn refuse(&self, problem: &str) -> Error {
         let shown: String = self.content.chars().take(40).flat_map(char::escape_debug).collect();
         Error::Line { line: self.number, problem: format!("`{shown}` {problem}") }
     }
 
-    fn is_block(self) -> bool {
+    fn is_block(&self) -> bool {
         self.content.split_whitespace().nth(2).is_some_and(|state| BLOCK_STATES.contains(&state))
     }
 
@@ -39,13 +43,6 @@ impl Line<'_> {
             .nth(1)
             .filter(|state| BLOCK_STATES.contains(state) || ["F", "G"].contains(state))
     }
-}
-
-fn decode_text(bytes: &[u8]) -> String {
-    let mut decoder = TextDecoder::default();
-    let mut text: String = bytes.iter().flat_map(|&byte| decoder.push(byte)).collect();
-    text.extend(decoder.finish());
-    text
 }
 
 fn parse_number(text: &str) -> Option<u64> {
@@ -64,9 +61,10 @@ fn parse_c_number(text: &str) -> Option<u64> {
     }
 }
 
-fn parse_offsets<'a>(lines: impl Iterator<Item = Line<'a>>) -> Result<Listing> {
-    let range = |line: Line<'_>| {
-        let (first, last) = line.content.split_once(['-', '–']).unwrap_or((line.content, line.content));
+fn parse_offsets(lines: impl Iterator<Item = Result<Line>>) -> Result<Listing> {
+    let range = |line: Result<Line>| {
+        let line = line?;
+        let (first, last) = line.content.split_once(['-', '–']).unwrap_or((&line.content, &line.content));
         match (parse_number(first), parse_number(last)) {
             (Some(first), Some(last)) if first <= last => Ok(first..last.saturating_add(1)),
             (Some(first), Some(last)) => Err(Error::Line {
@@ -81,11 +79,12 @@ fn parse_offsets<'a>(lines: impl Iterator<Item = Line<'a>>) -> Result<Listing> {
     Ok((ranges, least_len))
 }
 
-fn parse_blocks<'a>(lines: impl Iterator<Item = Line<'a>>) -> Result<Listing> {
+fn parse_blocks(lines: impl Iterator<Item = Result<Line>>) -> Result<Listing> {
     let mut ranges = Vec::new();
     let mut least_len = 0;
     let mut previous_end = None;
     for line in lines {
+        let line = line?;
         let block = match Vec::from_iter(line.content.split_whitespace())[..] {
             [start, size, state] if line.is_block() => parse_c_number(start)
                 .zip(parse_c_number(size))
@@ -108,18 +107,16 @@ fn parse_blocks<'a>(lines: impl Iterator<Item = Line<'a>>) -> Result<Listing> {
     Ok((ranges, least_len))
 }
 
-pub fn parse(file: &[u8]) -> Result<Listing> {
-    let text = decode_text(file);
-    let lines = (1..).zip(text.lines().flat_map(|line| line.split('\r'))).filter_map(|(number, line)| {
-        let content = line.split('#').next()?.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
-        (!content.is_empty()).then_some(Line { number, content })
-    });
-    let first = lines.clone().next();
-    let state = first.as_ref().and_then(Line::state_of_rescue);
+/// It takes no more bytes after the line that it refuses, and the one after that.
+pub fn parse(file: impl Iterator<Item = u8>) -> Result<Listing> {
+    let content =
+        |line: Result<(usize, String)>| line.map(|(number, text)| Line::unless_blank(number, &text));
+    let mut lines = lines(file).map(content).filter_map(Result::transpose);
+    let start: Vec<Line> = lines.by_ref().take(2).collect::<Result<_>>()?;
+    let state = start.first().and_then(Line::state_of_rescue);
     // `5 - 9` is a range, unless blocks follow it.
-    if state.is_some_and(|state| state != "-") || lines.clone().take(2).any(Line::is_block) {
-        parse_blocks(lines.skip(state.is_some().into()))
-    } else {
-        parse_offsets(lines)
-    }
+    let is_mapfile = state.is_some_and(|state| state != "-") || start.iter().any(Line::is_block);
+    let lines_before_blocks = usize::from(state.is_some());
+    let lines = start.into_iter().map(Ok).chain(lines);
+    if is_mapfile { parse_blocks(lines.skip(lines_before_blocks)) } else { parse_offsets(lines) }
 }

@@ -1,12 +1,14 @@
 //! Ranges of an input that are not to be trusted.
 
 use std::collections::BTreeMap;
+use std::io::{self, Read};
 use std::ops::Range;
 use std::vec;
 use std::vec::Vec;
 
 use super::erasure_file;
 use crate::error::{Error, Result};
+use crate::text::lines::parse_from;
 
 /// Byte offsets in an input that are known to be unreliable. Each takes half the parity of an error.
 ///
@@ -37,6 +39,18 @@ impl Erasures {
     /// # Errors
     /// [`Error::Line`] names the first line that is not understood.
     pub fn parse(file: &[u8]) -> Result<Self> {
+        Self::from_bytes(file.iter().copied())
+    }
+
+    /// Like [`parse`](Self::parse), but it stops reading at a line that is not understood.
+    ///
+    /// # Errors
+    /// The reader's, or one of the kind `InvalidData` that holds an [`Error::Line`].
+    pub fn read(file: impl Read) -> io::Result<Self> {
+        parse_from(file, |bytes| Self::from_bytes(bytes))
+    }
+
+    fn from_bytes(file: impl Iterator<Item = u8>) -> Result<Self> {
         let (ranges, least_len) = erasure_file::parse(file)?;
         Ok(Self { least_len, ..Self::from_iter(ranges) })
     }

@@ -13,9 +13,13 @@ mod nightly;
 mod parity;
 mod reconstruct;
 mod sidecars;
+#[cfg(unix)]
+mod slips;
 mod soft;
 mod stripes;
 mod wide;
+#[cfg(unix)]
+mod wrong_files;
 
 use std::fs::{self, File};
 use std::io::{Read, Write};

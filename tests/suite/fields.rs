@@ -3,7 +3,7 @@
 mod brute_force;
 
 use bls12_381::Scalar;
-use farsight::fields::{Decoder, Field, Number, read_points};
+use farsight::fields::{Decoder, Field, Number, read_points, read_points_from};
 use farsight::{Error, Method, Solver};
 use rand::RngExt;
 use rand::seq::index::sample;
@@ -161,6 +161,13 @@ fn points_are_read_however_they_are_written() {
         b"# shares\n[\n  (0x1, 0X11), // first\n  [002, 0x35],\n]\n",
         b"1,17\r2,53\r",
         &utf16,
+        b"sep=;\r\nShares of key 7;\r\n;\r\nparty;share\r\n1,0;17,00\r\n2;53\r\n",
+        b"sep=|\n1|17\n2|53",
+        b"Exported 2024-01-05 12:30\n\nx,f(x)\n1.0,17.0\n2.0,53.0\n",
+        b"y,x\n17,1\n53,2\n",
+        b"Share Value\tShare ID\n17\t1\n53\t2\n",
+        b"# y x\n1.700000e+01 1.000000e+00\n5.300000e+01 2.000000e+00\n",
+        b"#TODO\n#3,99\n# 4,99\n1,-912\n-927,53 #OK!\n",
     ] {
         assert_eq!(read(text), Ok((numbers([1, 2]), numbers([17, 53]))));
     }
@@ -172,11 +179,42 @@ fn points_are_read_however_they_are_written() {
         ("l 17\n2 3", "line 1: `l` is no whole number"),
         ("a1 ff\n2 3", "line 1: `a1` is no whole number"),
         ("x=1 y=17", "line 1: `x=1`"),
-        ("1 -2", "line 1: `-2`"),
+        ("1 -929", "line 1: without its sign, y is 929"),
+        ("1 1.5", "line 1: `1.5` is no whole number"),
+        ("1 1.000", "line 1: `1.000` may have a separator of thousands"),
+        ("1;1,000", "line 1: `1,000` may have a separator of thousands"),
+        ("1;2\n7,0;", "line 2: a point is two numbers"),
+        ("1 1234567890123456000.0", "has been rounded"),
+        ("x,y\n#N/A,494\n2,3", "line 2: `#N/A` is no whole number"),
+        ("1,2\n#REF!,#REF!", "line 2: `#REF!` is no whole number"),
+        ("1;2\n\"#NV\";3", "line 2: `#NV` is no whole number"),
+        ("1,2\n####,3", "line 2: `####` is no whole number"),
+        ("1,#DIV/0!", "line 1: a point is two numbers"),
+        ("me,1,494\n2,3", "line 1: a point is two numbers"),
+        ("me,,494\n2,3", "line 1: `me` is no whole number"),
+        ("share 1 is 494\n2,3", "line 1: a point is two numbers"),
+        ("share,who\n2,3", "line 1: the header `share,who` may put y before x"),
+        (&"some text\n".repeat(20), "line 17: a point must come after at most 16 lines"),
+        (&"\0".repeat(2 << 20), "line 1: it is longer than the limit"),
         ("1 1.2E+30", "line 1: `1.2E+30`"),
         ("1 2 3", "line 1: a point is two numbers, x and y, but `1 2 3` has 3"),
         (&format!("1 1{}", "0".repeat(78)), "is not below 2^256"),
     ] {
-        assert!(read(text.as_bytes()).unwrap_err().contains(message), "{text}");
+        let said = read(text.as_bytes()).unwrap_err();
+        assert!(said.contains(message), "{message}: {said}");
     }
+    assert!(read_points(&field("2^8"), b"1 -2").unwrap_err().to_string().contains("is negative"));
+}
+
+#[test]
+fn a_wrong_file_is_refused_before_its_end_and_a_plan_needs_no_points() {
+    let field = field("929");
+    assert_eq!(read_points_from(&field, &b"1 17"[..]).unwrap(), (numbers([1]), numbers([17])));
+    for byte in [0, b'1'] {
+        let error = read_points_from(&field, std::io::repeat(byte)).unwrap_err();
+        assert!(matches!(error.get_ref().unwrap().downcast_ref(), Some(Error::Line { line: 1, .. })));
+    }
+    let plan = Decoder::builder(field.clone(), &numbers(0..60), 10).radius(30).plan().unwrap();
+    let without_points = Decoder::builder(field, &[], 10).radius(30).plan_for(60).unwrap();
+    assert_eq!(without_points.to_string(), plan.to_string());
 }

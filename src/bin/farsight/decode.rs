@@ -1,6 +1,7 @@
 //! `decode`, for frames that lie back to back.
 
 use anyhow::Result;
+use farsight::wide::AnyCode;
 use farsight::{Batch, Code, Codec, CodecBuilder, Kernel, Order, Outcome, Report, Scratch};
 
 use crate::args::Decode;
@@ -12,6 +13,7 @@ use crate::misread::{FirstBytes, Misreads};
 use crate::shape::Shape;
 use crate::soft::{Samples, advise_on_polarity, check_radius};
 use crate::status::Status;
+use crate::surplus::Surplus;
 use crate::tally::Tally;
 use crate::values::set_if_given;
 
@@ -74,6 +76,7 @@ pub fn run(code: Code, args: Decode, kernel: Kernel) -> Result<Status> {
     let shape = Shape::from(&codec);
     let mut tally = Tally::new(shape);
     let mut misreads = Misreads::default();
+    let mut surplus = Surplus::new(AnyCode::Bytes(codec.code().clone()), shape);
     let mut head = Head::default();
     let mut first_bytes = FirstBytes::default();
     let mut samples = args.soft.map(Samples::new);
@@ -108,6 +111,7 @@ pub fn run(code: Code, args: Decode, kernel: Kernel) -> Result<Status> {
                 first_bytes.see(frame);
             }
         }
+        surplus.see(words, report.outcomes());
         let first_word = tally.words;
         tally.add(words.len(), erased.map(|marks| shape.count_in_frames(marks)), report.outcomes());
         write_frames(&mut sink, &codec, words, args.keep_parity)?;
@@ -137,7 +141,8 @@ pub fn run(code: Code, args: Decode, kernel: Kernel) -> Result<Status> {
     }
     suggest(2 * tally.failed > tally.words && !misreads.is_hex() || head.starts_like_a_cadu());
     first_bytes.announce(&codec);
-    let is_well = !misreads.announce(codec.code().parity_len()) && tally.failed == 0;
+    let is_misread = misreads.announce(codec.code().parity_len()) || surplus.announce(args.keep_parity);
+    let is_well = !is_misread && tally.failed == 0;
     lines.map(|lines| lines.finish(Backup::Discard)).transpose()?;
     sink.finish(Backup::unless(is_well || args.no_backup))?;
     Ok(Status::well_if(is_well))

@@ -3,7 +3,8 @@
 use anyhow::{Context, Result, ensure};
 use farsight::capture::{Cadu, Deframer, Format, Frame, Frames, Framing, Randomizer, Summary};
 use farsight::stream::Erasures;
-use farsight::{Code, Codec, CodecBuilder, Kernel};
+use farsight::wide::AnyCode;
+use farsight::{Code, Codec, CodecBuilder, Kernel, Outcome};
 use serde::Serialize;
 
 use crate::args::{Capture, Decode, SampleType};
@@ -12,10 +13,14 @@ use crate::identify::Head;
 use crate::json;
 use crate::messages::{say, show_chance, warn_of_risk};
 use crate::misread::FirstBytes;
+use crate::shape::Shape;
 use crate::soft::{Samples, advise_on_polarity, check_radius};
 use crate::status::Status;
+use crate::surplus::Surplus;
 use crate::values::{Link, set_if_given};
 
+/// Enough for a few dozen words.
+const SAMPLED_BYTES: usize = 16 << 10;
 const UNSUITED: &str = "the options do not suit the code that was found";
 
 #[derive(Serialize)]
@@ -117,6 +122,8 @@ struct Outputs {
     lines: Option<Sink>,
     frames: u64,
     first_bytes: FirstBytes,
+    /// The data of the first frames that decoded.
+    first_data: Vec<u8>,
 }
 
 impl Outputs {
@@ -129,11 +136,22 @@ impl Outputs {
             }
             if frame.is_decoded() {
                 self.first_bytes.see(frame.data());
+                if self.first_data.len() < SAMPLED_BYTES {
+                    self.first_data.extend(frame.data());
+                }
             }
             self.frames += 1;
         }
         self.lines.iter_mut().chain([&mut self.sink]).try_for_each(|sink| Ok(sink.flush_unless(has_more)?))
     }
+}
+
+/// Warns, and returns whether parity has passed for data.
+fn announce_surplus(codec: &Codec, data: &[u8]) -> Result<bool> {
+    let words = codec.encode_batch(data)?;
+    let mut surplus = Surplus::new(AnyCode::Bytes(codec.code().clone()), Shape::from(codec));
+    surplus.see(&words, &vec![Outcome::Clean; words.len() / codec.frame_len() * codec.interleave()]);
+    Ok(surplus.announce(false))
 }
 
 pub fn run(code: Option<Code>, args: Decode, kernel: Kernel) -> Result<Status> {
@@ -145,7 +163,8 @@ pub fn run(code: Option<Code>, args: Decode, kernel: Kernel) -> Result<Status> {
     let mut input = files.open(&args.streams.input, BadSectors::Skip)?;
     let sink = Sink::new(files.create(&args.streams.output)?, args.frames.hex);
     let lines = files.create_report(&args.report)?;
-    let mut outputs = Outputs { sink, lines, frames: 0, first_bytes: FirstBytes::default() };
+    let mut outputs =
+        Outputs { sink, lines, frames: 0, first_bytes: FirstBytes::default(), first_data: Vec::new() };
 
     let mut head = Head::default();
     let mut is_announced = false;
@@ -240,7 +259,16 @@ pub fn run(code: Option<Code>, args: Decode, kernel: Kernel) -> Result<Status> {
     if args.soft.is_some() && args.capture == Some(Capture::Ts) && summary.decoded_bytes == 0 && len > 0 {
         advise_on_polarity(args.invert);
     }
-    let is_well = summary.lost == 0 && (summary.frames() > 0 || len == 0);
+    if args.capture == Some(Capture::Ts) && summary.decoded_bytes == 0 {
+        head.advise_on_packets();
+    }
+    let is_misread = match deframer.format() {
+        Some(format) if args.capture != Some(Capture::Ts) && !args.keep_parity => {
+            announce_surplus(format.codec(), &outputs.first_data)?
+        }
+        _ => false,
+    };
+    let is_well = !is_misread && summary.lost == 0 && (summary.frames() > 0 || len == 0);
     outputs.lines.map(|lines| lines.finish(Backup::Discard)).transpose()?;
     outputs.sink.finish(Backup::unless(is_well || args.no_backup))?;
     Ok(Status::well_if(is_well))

@@ -74,6 +74,29 @@ fn advice_on_samples(input: &[u8]) -> Option<String> {
     ))
 }
 
+/// What to say of a transport stream whose packets have no parity.
+fn advice_on_packets(input: &[u8]) -> Option<String> {
+    const SYNC: u8 = 0x47;
+    // Those of MPEG, and of M2TS, which adds a time stamp.
+    const LENGTHS: [usize; 2] = [188, 192];
+    // Noise has so many sync bytes in step once in 2^32 places.
+    const LEAST_PACKETS: usize = 4;
+    let input = &input[..input.len().min(HEAD_BYTES)];
+    let is_in_step = |len: usize, start: usize| {
+        let places = input.iter().skip(start).step_by(len);
+        let syncs = places.clone().filter(|&&byte| byte == SYNC).count();
+        syncs >= LEAST_PACKETS && 2 * syncs > places.count()
+    };
+    // A fill of sync bytes is in step everywhere.
+    let has_length =
+        |&len: &usize| (1..len / 2).contains(&(0..len).filter(|&start| is_in_step(len, start)).count());
+    let len = LENGTHS.into_iter().find(has_length)?;
+    Some(format!(
+        "the input is a transport stream whose packets have {len} bytes and no parity, so there is nothing to \
+         correct; --capture ts is for packets of 204 bytes"
+    ))
+}
+
 pub fn run(path: &Option<PathBuf>, is_hex: bool) -> Result<Status> {
     let mut bytes = Vec::new();
     Files::default().open(path, BadSectors::Fail)?.take(READ_BYTES).read_to_end(&mut bytes)?;
@@ -88,7 +111,7 @@ pub fn run(path: &Option<PathBuf>, is_hex: bool) -> Result<Status> {
             "no code was found: the input must start with a whole frame, and unless its code is a preset, \
              some of its words must be clean"
         );
-        if let Some(advice) = advice_on_samples(&input) {
+        if let Some(advice) = advice_on_packets(&input).or_else(|| advice_on_samples(&input)) {
             say!("{advice}");
         }
         return Ok(Status::DamageRemains);
@@ -132,6 +155,12 @@ impl Head {
     /// The first frames of such a file decode even with their markers, to wrong data.
     pub fn starts_like_a_cadu(&self) -> bool {
         self.0.starts_with(&[0x1a, 0xcf, 0xfc, 0x1d])
+    }
+
+    pub fn advise_on_packets(&self) {
+        if let Some(advice) = advice_on_packets(&self.0) {
+            say!("{advice}");
+        }
     }
 
     /// Names the flags that fit the input, unless they are those in use.

@@ -21,6 +21,7 @@ mod sidecar;
 mod simulate;
 mod soft;
 mod status;
+mod surplus;
 mod tally;
 mod values;
 mod wide;

@@ -45,9 +45,6 @@ pub struct Misreads {
     is_reversed: bool,
     /// How many of those bytes were corrected to zero.
     zeroed: usize,
-    /// The words at depth 1, and those of them that were corrected and end in two zeros.
-    words: u64,
-    ending_in_zeros: u64,
 }
 
 impl Misreads {
@@ -79,14 +76,6 @@ impl Misreads {
         let may_be_appended = ends_in_parity || shape.depth == 1 && self.is_tail_short;
         self.zeroed = if may_be_appended && is_telling { zeroed } else { 0 };
         self.is_reversed = shape.is_reversed;
-        if ends_in_parity {
-            let is_corrected =
-                |&(_, &outcome): &(_, &_)| !matches!(Into::<Fate>::into(outcome), Fate::Clean | Fate::Failed);
-            let corrected = words.chunks(frame_len).zip(outcomes).filter(is_corrected);
-            self.ending_in_zeros +=
-                corrected.filter(|(word, _)| word.ends_with(&[0, 0]) && !is_blank(word)).count() as u64;
-            self.words += outcomes.len() as u64;
-        }
     }
 
     fn ends_a_line(&self) -> bool {
@@ -113,8 +102,6 @@ impl Misreads {
     /// For a word with so many bytes of `parity`. Warns, and returns whether the output is probably wrong.
     pub fn announce(&self, parity: usize) -> bool {
         let count = self.zeroed;
-        // Parity ends in two zeros once in 65,536 words.
-        let are_too_long = 2 * self.ending_in_zeros > self.words;
         if self.is_hex {
             say!("warning: {HEX_ADVICE}");
         } else if count > 0 && self.ends_a_line() && self.is_reversed {
@@ -127,15 +114,10 @@ impl Misreads {
             say!(
                 "warning: the last {count} bytes were corrected to zero; if they follow the word, the data is that much too long"
             );
-        } else if are_too_long {
-            say!(
-                "warning: most words end in bytes that were corrected to zero; the words are probably shorter than n, \
-                 and parity has passed for data"
-            );
         } else if let Some(advice) = self.advice().filter(|_| self.is_tail_failed) {
             say!("{advice}");
         }
-        self.is_hex || count > 0 && self.ends_a_line() || are_too_long
+        self.is_hex || count > 0 && self.ends_a_line()
     }
 }
 

@@ -4,7 +4,7 @@ use std::io::{BufWriter, Read, Write};
 
 use anyhow::{Context, Result, ensure};
 use farsight::Kernel;
-use farsight::fields::{Decoder, DecoderBuilder, Field, Number, read_points};
+use farsight::fields::{Decoder, DecoderBuilder, Field, Number, read_points_from};
 use serde::Serialize;
 
 use crate::args::Reconstruct;
@@ -14,7 +14,7 @@ use crate::messages::say;
 use crate::status::Status;
 use crate::values::set_if_given;
 
-/// The input is held whole. This is room for three million points of the largest field.
+/// All points are held. This is room for three million points of the largest field.
 const MOST_BYTES: u64 = 1 << 29;
 
 #[derive(Serialize)]
@@ -25,10 +25,10 @@ struct PolynomialLine<'a> {
 }
 
 fn points(files: &mut Files, args: &Reconstruct, field: &Field) -> Result<(Vec<Number>, Vec<Number>)> {
-    let mut text = Vec::new();
-    files.open(&args.streams.input, BadSectors::Fail)?.take(MOST_BYTES + 1).read_to_end(&mut text)?;
-    ensure!(text.len() as u64 <= MOST_BYTES, "the input is longer than the limit of {MOST_BYTES} bytes");
-    read_points(field, &text).context("the input")
+    let mut input = files.open(&args.streams.input, BadSectors::Fail)?.take(MOST_BYTES + 1);
+    let points = read_points_from(field, &mut input);
+    ensure!(input.limit() > 0, "the input is longer than the limit of {MOST_BYTES} bytes");
+    points.context("the input")
 }
 
 fn options(args: &Reconstruct, field: Field, xs: &[Number]) -> DecoderBuilder {
@@ -40,8 +40,7 @@ fn options(args: &Reconstruct, field: Field, xs: &[Number]) -> DecoderBuilder {
 }
 
 fn write_plan(args: &Reconstruct, field: Field, points: usize) -> Result<()> {
-    // A plan depends only on the number of points.
-    let plan = options(args, field, &vec![Number::default(); points]).plan()?;
+    let plan = options(args, field, &[]).plan_for(points)?;
     let mut output = Files::default().create(&args.streams.output)?;
     writeln!(output, "{plan}")?;
     output.finish(Backup::Discard).map(drop)

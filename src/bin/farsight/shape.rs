@@ -48,6 +48,21 @@ impl Shape {
         self.word_len - self.data_len
     }
 
+    /// Of one word.
+    pub fn parity_bytes(self) -> usize {
+        self.parity_len() * self.symbol_bytes()
+    }
+
+    pub fn frame_data_bytes(self) -> usize {
+        self.frame_data_len() * self.symbol_bytes()
+    }
+
+    /// The length of the parity file for so many bytes of data.
+    pub fn parity_bytes_for(self, data_bytes: u64) -> u64 {
+        let frames = data_bytes.div_ceil(self.frame_data_bytes() as u64);
+        frames.saturating_mul((self.depth * self.parity_bytes()) as u64)
+    }
+
     pub fn frame_len(self) -> usize {
         self.word_len * self.depth - self.short_words
     }
@@ -57,7 +72,7 @@ impl Shape {
     }
 
     /// The word that a symbol of whole frames belongs to.
-    fn word_in_frames(self, offset: usize) -> usize {
+    pub fn word_in_frames(self, offset: usize) -> usize {
         let within = offset % self.frame_len();
         let is_before_gap = self.order == Order::Words && within < (self.data_len - 1) * self.depth;
         let missing = if is_before_gap { 0 } else { self.short_words };

@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 use farsight::capture::Randomizer;
 use farsight::stream::Erasures;
-use farsight::wide::{Code, Codec, CodecBuilder, Outcome, Report, Scratch};
+use farsight::wide::{AnyCode, Code, Codec, CodecBuilder, Outcome, Report, Scratch};
 use farsight::{Batch, Kernel};
 
 use crate::args::{Decode, Encode, Frames};
@@ -13,6 +13,7 @@ use crate::messages::say;
 use crate::misread::Misreads;
 use crate::shape::Shape;
 use crate::status::Status;
+use crate::surplus::Surplus;
 use crate::tally::Tally;
 use crate::values::set_if_given;
 
@@ -114,6 +115,7 @@ pub fn decode(code: &Code, args: &Decode, kernel: Kernel) -> Result<Status> {
     let mut tally = Tally::new(shape);
     let mut scratch = Scratch::default();
     let mut misreads = Misreads::default();
+    let mut surplus = Surplus::new(AnyCode::Wide(code.clone()), shape);
     let chunking = Chunking::wide(2 * codec.frame_len(), 2 * codec.frame_len(), args.frames.hex);
     let input_len = input.for_each_chunk(chunking, &mut erasures, |chunk| {
         if !args.frames.hex {
@@ -130,6 +132,7 @@ pub fn decode(code: &Code, args: &Decode, kernel: Kernel) -> Result<Status> {
         tally.add(symbols.len(), erased.map(|marks| shape.count_in_frames(&marks)), report.outcomes());
         let last_frame = to_bytes(symbols.chunks(codec.frame_len()).next_back().unwrap_or_default());
         misreads.see_decoded(shape, &last_frame, report.outcomes());
+        surplus.see(&symbols, report.outcomes());
         match args.keep_parity {
             true => sink.write_frames(&to_bytes(&symbols), 2 * codec.frame_len())?,
             false => {
@@ -145,7 +148,8 @@ pub fn decode(code: &Code, args: &Decode, kernel: Kernel) -> Result<Status> {
         say!("{unreadable} bytes could not be read, and were taken as erasures");
     }
     tally.announce(misreads.is_hex());
-    let is_well = !misreads.announce(2 * code.parity_len()) && tally.failed == 0;
+    let is_misread = misreads.announce(2 * code.parity_len()) || surplus.announce(args.keep_parity);
+    let is_well = !is_misread && tally.failed == 0;
     lines.map(|lines| lines.finish(Backup::Discard)).transpose()?;
     sink.finish(Backup::unless(is_well || args.no_backup))?;
     Ok(Status::well_if(is_well))

@@ -49,15 +49,15 @@ impl Folder {
         line: &str,
         inspect: impl FnMut(),
     ) -> usize {
-        self.interrupt_after(|| self.reset(shards), signal, line, inspect)
+        self.interrupt_after(|| self.reset(shards), signal, (line, 0), inspect)
     }
 
     /// Sends a signal at each step of a command in turn, and lets `inspect` look at what is left.
-    fn interrupt_after(
+    pub fn interrupt_after(
         &self,
         prepare: impl Fn(),
         signal: &str,
-        line: &str,
+        (line, status): (&str, i32),
         mut inspect: impl FnMut(),
     ) -> usize {
         let mut interrupted = 0;
@@ -67,7 +67,7 @@ impl Folder {
                 let ran = self.traced(&format!("-e inject={step}:signal={signal}:when={number}"), line);
                 inspect();
                 if ran.status.code().is_some() {
-                    assert!(ran.status.success(), "{}", String::from_utf8_lossy(&ran.stderr));
+                    assert_eq!(ran.status.code(), Some(status), "{}", String::from_utf8_lossy(&ran.stderr));
                     break;
                 }
                 interrupted += 1;
@@ -213,7 +213,7 @@ fn after_a_kill_at_any_step_of_a_sidecar_repair_nothing_is_lost() {
     let damaged =
         [folder.rot("s0", |bytes| bytes[7] ^= 1), folder.rot("s0.farsight", |bytes| bytes[600] ^= 1)];
     let prepare = || (folder.reset(&damaged[..1]), folder.write("s0.farsight", &damaged[1])).0;
-    let kills = folder.interrupt_after(prepare, "KILL", repair, || {
+    let kills = folder.interrupt_after(prepare, "KILL", (repair, 0), || {
         assert!(
             [&data, &damaged[0]].contains(&&folder.read("s0").unwrap())
                 && damaged.iter().all(|old| folder.holds(old))

@@ -76,3 +76,75 @@ fn one_failed_word_or_frame_does_not_suggest_the_wrong_basis() {
         assert_eq!((ran.status, ran.stderr.contains("basis")), (1, hints));
     }
 }
+
+/// Bytes that are symbols in each field, however wide.
+fn small_bytes(seed: u64, len: usize) -> Vec<u8> {
+    random_bytes(seed, len).iter().map(|byte| byte & 3).collect()
+}
+
+#[test]
+fn words_that_are_shorter_than_n_do_not_pass_at_any_width() {
+    let folder = Folder::with(&[]);
+    for (bits, size) in [(8, 1), (4, 1), (10, 2), (16, 2)] {
+        for (depth, padding) in [(1, &[1, 1][..]), (1, &[3]), (1, &[0, 0]), (3, &[2, 1])] {
+            let code = |more: usize| format!("{},{},m={bits} --interleave {depth}", 12 + more, 6 + more);
+            let words = word_of(&folder, &code(0), &small_bytes(165, 20 * 6 * depth * size));
+            let padding = Vec::from_iter(padding.iter().flat_map(|&byte| vec![byte; depth * size]));
+            let padded = words.chunks(12 * depth * size).flat_map(|frame| [frame, &padding].concat());
+            folder.write("in", &Vec::from_iter(padded));
+            folder.expect(
+                &format!("decode --code {} in", code(padding.len() / depth / size)),
+                1,
+                "shorter than n",
+            );
+        }
+    }
+}
+
+#[test]
+fn words_with_more_parity_than_the_code_name_their_own() {
+    let folder = Folder::with(&[]);
+    for (written, read, flags, data_len) in [
+        ("ccsds", "ccsds-e8", "--interleave 5", 5 * 223),
+        ("ccsds", "ccsds-e8", "--sync 1acffc1d --randomizer ccsds", 223),
+        ("n=255,k=223", "255,239", "", 223),
+        ("n=255,k=223", "255,224,first-root=1", "", 223),
+        ("n=40,k=20,reversed", "40,24,reversed", "", 20),
+        ("n=300,k=260,poly=0x1053,generator=2,first-root=0,root-step=1", "300,280,poly=0x1053", "", 520),
+    ] {
+        folder
+            .write("in", &word_of(&folder, &format!("{written} {flags}"), &small_bytes(166, 20 * data_len)));
+        folder.expect(&format!("decode --code {read} {flags} in"), 1, &format!("give --code {written}\n"));
+        assert!(!folder.run(&format!("decode --code {written} {flags} in")).stderr.contains("warning"));
+    }
+}
+
+#[test]
+fn fills_and_counters_are_no_sign_of_another_code() {
+    let folder = Folder::with(&[]);
+    for code in ["ccsds", "255,223", "255,223,first-root=1", "dvb"] {
+        let data_len = if code == "dvb" { 188 } else { 223 };
+        let fills: [fn(usize, usize) -> usize; 4] = [
+            |word, _| word,
+            |word, at| word + at,
+            |word, at| word * (at % 3),
+            |word, at| usize::from(at == word),
+        ];
+        for fill in fills {
+            let data = Vec::from_iter((0..40 * data_len).map(|at| fill(at / data_len, at % data_len) as u8));
+            folder.write("in", &word_of(&folder, code, &data));
+            let ran = folder.run(&format!("decode --code {code} in"));
+            assert_eq!((ran.status, ran.stderr.as_str()), (0, ""), "{code}");
+        }
+    }
+}
+
+#[test]
+fn packets_without_parity_are_named_as_such() {
+    for (seed, len) in [(167, 188), (168, 188), (169, 188), (170, 192)] {
+        let mut packets = random_bytes(seed, 10_000 * len);
+        packets.iter_mut().skip(len - 188).step_by(len).for_each(|byte| *byte = 0x47);
+        let folder = Folder::with(&[("in", &packets)]);
+        folder.expect("decode --capture ts in -o out", 1, &format!("have {len} bytes and no parity"));
+    }
+}

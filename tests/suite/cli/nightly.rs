@@ -9,23 +9,23 @@ use serde_json::json;
 use super::{Folder, json_lines};
 use crate::random_bytes;
 
-const SECOND: u64 = 1_000_000_000;
+pub const SECOND: u64 = 1_000_000_000;
 const HOUR: u64 = 3600 * SECOND;
 /// When the files were last changed, in nanoseconds from 1970.
-const CHANGED: u64 = 1_600_000_001 * SECOND + 123_456_789;
-const LATER: u64 = CHANGED + 1234 * SECOND + 1;
+pub const CHANGED: u64 = 1_600_000_001 * SECOND + 123_456_789;
+pub const LATER: u64 = CHANGED + 1234 * SECOND + 1;
 
-fn at(nanoseconds: u64) -> SystemTime {
+pub fn at(nanoseconds: u64) -> SystemTime {
     SystemTime::UNIX_EPOCH + Duration::from_nanos(nanoseconds)
 }
 
-fn photo() -> Vec<u8> {
+pub fn photo() -> Vec<u8> {
     random_bytes(750, 60_000)
 }
 
 impl Folder {
     /// Has the photo under each of these names, and has run `sidecar create` with these arguments.
-    fn archive(names: &[&str], create: &str) -> Self {
+    pub fn archive(names: &[&str], create: &str) -> Self {
         let folder = Self::with(&[]);
         for name in names {
             fs::create_dir_all(folder.path(name).parent().unwrap()).unwrap();
@@ -36,7 +36,7 @@ impl Folder {
         folder
     }
 
-    fn change(&self, name: &str, time: u64) -> Vec<u8> {
+    pub fn change(&self, name: &str, time: u64) -> Vec<u8> {
         let changed = self.rot(name, |bytes| bytes[5000] ^= 1);
         self.set_modified(name, at(time));
         changed
@@ -240,7 +240,7 @@ fn sparse_files_stay_sparse_and_others_stay_full() {
         File::options().write(true).open(folder.path(name)).unwrap().write_all_at(b"rot", 9000).unwrap();
     }
     folder.expect("sidecar repair image -o copy", 0, "");
-    folder.expect("sidecar repair image full", 0, "");
+    ["image", "full"].iter().for_each(|name| drop(folder.expect(&format!("sidecar repair {name}"), 0, "")));
     folder.expect(&format!("shards repair {stripe}"), 0, "");
     for name in ["image", "copy", "s1"] {
         assert!(folder.read(name).unwrap() == original && room(name) < LEN / 8, "{name}");
@@ -302,7 +302,7 @@ fn quiet_runs_speak_only_of_damage_and_others_state_the_true_overhead() {
     let report = json_lines(&folder.expect("sidecar verify --json d/a", 0, "")).remove(0);
     let percent = report["sidecar_length"].as_f64().unwrap() / 600.0;
     folder.expect("sidecar create d", 0, &format!("an overhead of {percent:.0}%"));
-    folder.change("d/a", LATER);
+    folder.write("d/a", &[b"a caption", &photo()[..]].concat());
     for action in ["create", "verify", "repair"] {
         let ran = folder.run(&format!("sidecar {action} --quiet d"));
         assert_eq!((ran.status, ran.stderr.as_str()), (0, ""));

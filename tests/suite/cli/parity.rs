@@ -113,3 +113,66 @@ fn an_appended_line_is_not_lost_in_silence() {
     folder.write("word", &[&word[..], b"\n"].concat());
     folder.expect("decode --code ccsds,reversed word", 1, "line end");
 }
+
+#[test]
+fn encoding_keeps_whatever_is_not_provably_parity() {
+    let photo = random_bytes(296, 50_000);
+    for code in ["255,223", "300,290,m=16"] {
+        let encode = format!("encode --code {code} --parity-file");
+        let folder = Folder::with(&[("photo", &photo), ("other", &random_bytes(297, 70_000))]);
+        folder.expect(&format!("{encode} parity photo"), 0, "");
+        let mut grown = [&photo[..], &[7; 2000]].concat();
+        grown[100] ^= 1;
+        folder.write("photo", &grown);
+        folder.expect(&format!("{encode} photo"), 2, "standard input is empty");
+        folder.expect(&format!("{encode} new"), 2, "standard input is empty");
+        folder.write("stale", &folder.read("parity").unwrap());
+        folder.expect(&format!("{encode} parity photo"), 0, "");
+        assert_eq!(folder.names(), ["other", "parity", "photo", "stale"]);
+
+        let with_a_tail = [&folder.read("parity").unwrap()[..], b"a signature"].concat();
+        for (old, input) in [(&grown, "stale"), (&grown, "other"), (&with_a_tail, "photo")] {
+            folder.write("target", old);
+            folder.expect(&format!("{encode} target {input}"), 0, "is kept as");
+            assert!(folder.read(".target.before-farsight-1").as_ref() == Some(old));
+            std::fs::remove_file(folder.0.path().join(".target.before-farsight-1")).unwrap();
+        }
+        folder.expect(&format!("{encode} target other --no-backup"), 0, "");
+        assert_eq!(folder.names(), ["other", "parity", "photo", "stale", "target"]);
+    }
+}
+
+#[test]
+fn corrections_that_are_most_of_the_data_are_not_trusted() {
+    let mut sparse = vec![0; 20_000];
+    sparse.iter_mut().step_by(100).for_each(|byte| *byte = 1);
+    for code in ["255,223", "300,268,m=16"] {
+        let folder = Folder::with(&[("sparse", &sparse), ("a", b"hello, world"), ("b", b"twelve bytes")]);
+        let flags = format!("--code {code} --parity-file parity");
+        folder.expect(&format!("encode {flags} sparse"), 0, "");
+        folder.write("parity", &vec![0; folder.read("parity").unwrap().len()]);
+        folder.expect(&format!("decode {flags} sparse"), 1, "changed 200 of the 200 bytes");
+        folder.expect(&format!("encode {flags} a"), 0, "");
+        folder.expect(&format!("decode {flags} b"), 1, "another file's");
+        folder.write("b", b"jello, world");
+        assert_eq!(folder.expect(&format!("decode {flags} b"), 0, ""), b"hello, world");
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn parity_is_read_from_among_other_bytes() {
+    let data = random_bytes(298, 5000);
+    let folder = Folder::with(&[("data", &data)]);
+    folder.expect("encode --code ccsds --parity-file parity data", 0, "");
+    let parity = folder.read("parity").unwrap();
+    folder.write("data", &[b"rot", &data[3..]].concat());
+    folder.write("tailed", &[&parity[..], &[1; 4096]].concat());
+    folder.write("image", &[&[2; 700], &parity[..], &[1; 4096]].concat());
+    let decode = "decode --code ccsds data --parity-file";
+    folder.expect(&format!("{decode} tailed"), 2, "give --parity-offset 0");
+    assert!(folder.expect(&format!("{decode} tailed --parity-offset 0"), 0, "") == data);
+    assert!(folder.expect(&format!("{decode} image --parity-offset 700"), 0, "") == data);
+    assert!(folder.shell(&format!("cat image | farsight {decode} - --parity-offset 700")).stdout == data);
+    folder.expect(&format!("{decode} image --parity-offset 5000"), 2, "from offset 5000 on");
+}

@@ -141,3 +141,11 @@ fn what_lies_before_a_mapfiles_first_block_was_not_rescued() {
     let erasures = Erasures::parse(b"0x400 + 1\n0x400 0x200 +\n0x600 0x200 -\n").unwrap();
     assert_eq!(Vec::from_iter(erasures.ranges()), [0..0x400, 0x600..0x800]);
 }
+
+#[test]
+fn a_reader_is_refused_at_its_first_wrong_line() {
+    assert!(Erasures::read(&b"7\r3-5\r\n6"[..]).unwrap().ranges().eq(Some(3..8)));
+    let endless = std::io::Read::chain(&b"1\n2\nthree\n"[..], std::io::repeat(b'\n'));
+    assert!(Erasures::read(endless).unwrap_err().to_string().starts_with("line 3"));
+    assert!(Erasures::read(std::io::repeat(0)).unwrap_err().to_string().starts_with("line 1"));
+}

@@ -31,7 +31,7 @@ pub struct Frames {
     /// A frame has so many symbols, since its first words are one shorter than n [default: n times I]
     #[arg(long, value_name = "LEN")]
     pub frame_len: Option<usize>,
-    /// The parity is in this file, word after word, and the data is by itself; encode overwrites it
+    /// The parity is in this file, word after word, and the data is by itself; encode replaces it
     #[arg(long, value_name = "FILE", conflicts_with_all = ["framing", "randomizer", "lsb_first", "hex", "convolutional"])]
     pub parity_file: Option<PathBuf>,
     /// A frame's data is in the order that it lies in (interleaved), or one word after another (words)
@@ -118,6 +118,9 @@ pub struct Encode {
     pub convolutional: Option<convolutional::Code>,
     #[command(flatten)]
     pub streams: Streams,
+    /// With --parity-file, do not keep the old FILE, even if it may hold something other than parity
+    #[arg(long, requires = "parity_file")]
+    pub no_backup: bool,
 }
 
 #[derive(Args)]
@@ -130,6 +133,9 @@ pub struct Decode {
     pub capture: Option<Capture>,
     #[command(flatten)]
     pub frames: Frames,
+    /// The parity starts so many bytes into the parity file, and other bytes may follow it
+    #[arg(long, value_name = "BYTES", requires = "parity_file")]
+    pub parity_offset: Option<u64>,
     /// Find a marker with up to so many wrong bits [default: one less than it has bytes]
     #[arg(long, value_name = "BITS", requires = "framing")]
     pub sync_errors: Option<u32>,

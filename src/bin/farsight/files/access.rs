@@ -44,8 +44,11 @@ pub fn create_private_directories(path: &Path) -> Result<()> {
 }
 
 pub fn set_modified(path: &Path, time: SystemTime) -> io::Result<()> {
-    // Windows asks for the right to write, and Unix only for the owner.
-    File::options().read(true).write(cfg!(windows)).open(path)?.set_modified(time)
+    let mut options = File::options();
+    // FILE_WRITE_ATTRIBUTES, which even a read-only file grants. Unix asks only for the owner.
+    #[cfg(windows)]
+    std::os::windows::fs::OpenOptionsExt::access_mode(&mut options, 0x100);
+    options.read(true).open(path)?.set_modified(time)
 }
 
 pub use platform::{gives_away, has_one_name, is_private, make_private, restrict_to_owner};

@@ -1,6 +1,6 @@
 //! Opens the files of one command, so that it writes to none of them twice or while reading it.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
@@ -9,9 +9,10 @@ use farsight::stream::Erasures;
 use same_file::Handle;
 
 use super::access::{Model, is_private, make_private};
+use super::identity::{Identify, Identity, are_empty_files_alike};
 use super::input::{BadSectors, Input};
 use super::output::{Destination, Output};
-use super::paths::{Identity, descriptor, naming, resolve};
+use super::paths::{descriptor, naming, resolve};
 use super::replace::Replacement;
 use super::sink::Sink;
 
@@ -26,29 +27,59 @@ fn standard(handle: io::Result<Handle>, name: &str) -> io::Result<File> {
     handle.and_then(|handle| handle.as_file().try_clone()).map_err(|error| naming("use", name, error))
 }
 
-#[derive(Default)]
+/// A mapfile or a list of offsets, for an input of this length.
+pub fn read_erasures(path: &Path, input_len: u64) -> Result<Erasures> {
+    let read = || -> Result<Erasures> {
+        let erasures = Erasures::read(File::open(path)?)?;
+        erasures.check_within(input_len)?;
+        Ok(erasures)
+    };
+    read().with_context(|| format!("cannot read {}", path.display()))
+}
+
+struct Claim {
+    identity: Identity,
+    name: String,
+    /// Without links. A standard stream has none.
+    path: Option<PathBuf>,
+}
+
 pub struct Files {
-    claimed: Vec<(Identity, String)>,
+    claimed: Vec<Claim>,
+    identify: Identify,
     /// The input, if not everyone may read it.
     private_input: Option<PathBuf>,
 }
 
+impl Default for Files {
+    fn default() -> Self {
+        Self { claimed: Vec::new(), identify: Identity::of, private_input: None }
+    }
+}
+
 impl Files {
-    fn claim(&mut self, file: &File, name: &str) -> Result<()> {
-        if file.metadata().is_ok_and(|meta| meta.is_file()) {
-            let identity = Identity::of(file)?;
-            if let Some((_, other)) = self.claimed.iter().find(|(other, _)| *other == identity) {
-                bail!("{name} is the same file as {other}; nothing was changed");
-            }
-            self.claimed.push((identity, name.to_string()));
+    fn claim(&mut self, file: &File, name: &str, path: Option<&Path>) -> Result<()> {
+        let Some(meta) = file.metadata().ok().filter(|meta| meta.is_file()) else { return Ok(()) };
+        let path = path.and_then(|path| path.canonicalize().ok());
+        let claim = Claim { identity: (self.identify)(file)?, name: name.into(), path };
+        let is_only_alike = |other: &Claim| {
+            let place = claim.path.as_ref().or(other.path.as_ref());
+            meta.len() == 0
+                && claim.path != other.path
+                && place.is_some_and(|place| are_empty_files_alike(place, self.identify))
+        };
+        let is_same = |other: &&Claim| other.identity == claim.identity && !is_only_alike(other);
+        if let Some(other) = self.claimed.iter().find(is_same) {
+            bail!("{name} is the same file as {}; nothing was changed", other.name);
         }
+        self.claimed.push(claim);
         Ok(())
     }
 
     pub fn claim_path(&mut self, path: &Path) -> Result<()> {
         // Opening a named pipe just to look at it would block.
         match path.is_file().then(|| File::open(path)) {
-            Some(Ok(file)) => self.claim(&file, &path.display().to_string()),
+            Some(Ok(file)) => self.claim(&file, &path.display().to_string(), Some(path)),
             _ => Ok(()),
         }
     }
@@ -62,7 +93,7 @@ impl Files {
         };
         let meta = file.metadata().ok();
         ensure!(!meta.as_ref().is_some_and(|meta| meta.is_dir()), "cannot read {name}: it is a directory");
-        self.claim(&file, &name)?;
+        self.claim(&file, &name, path)?;
         let meta = meta.filter(|meta| meta.is_file());
         if meta.as_ref().is_some_and(is_private) {
             self.private_input = Some(path.unwrap_or(Path::new("/dev/stdin")).into());
@@ -76,10 +107,7 @@ impl Files {
     pub fn read_erasures(&mut self, path: Option<&Path>, input: &Input) -> Result<Erasures> {
         let Some(path) = path else { return Ok(Erasures::default()) };
         self.claim_path(path)?;
-        let file = fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
-        let fits =
-            |erasures: Erasures| erasures.check_within(input.len.unwrap_or(u64::MAX)).map(|()| erasures);
-        Erasures::parse(&file).and_then(fits).with_context(|| path.display().to_string())
+        read_erasures(path, input.len.unwrap_or(u64::MAX))
     }
 
     pub fn create(&mut self, path: &Option<PathBuf>) -> Result<Output> {
@@ -94,7 +122,7 @@ impl Files {
                 (File::options().append(true).open(path).map_err(unwritable)?, Destination::Stream)
             }
             (Some(path), None) if path.is_file() => {
-                self.claim(&File::options().write(true).open(path).map_err(unwritable)?, &name)?;
+                self.claim(&File::options().write(true).open(path).map_err(unwritable)?, &name, Some(path))?;
                 let new = Replacement::new(path, &[])?;
                 let file = new.open().map_err(unwritable)?;
                 return Ok(Output { file, destination: Destination::OldFile(new), name });
@@ -114,7 +142,7 @@ impl Files {
                 )
             }
         };
-        self.claim(&file, &name)?;
+        self.claim(&file, &name, path)?;
         Ok(Output { file: file.into(), destination, name })
     }
 
@@ -148,5 +176,36 @@ impl Files {
             "the output is binary, and standard output is a terminal; give -o FILE, redirect it, or force it with -o -"
         );
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::Files;
+    use crate::files::identity::{Identify, Identity};
+
+    #[test]
+    fn empty_files_are_told_apart_even_where_they_share_an_identity() {
+        for identify in [Identity::of as Identify, Identity::as_on_fat] {
+            let folder = tempfile::tempdir().unwrap();
+            let path = |name: &str| Some(folder.path().join(name));
+            let mut files = Files { identify, ..Files::default() };
+            files.create(&path("out")).unwrap();
+            files.create(&path("report")).unwrap();
+            assert!(files.create(&path("./out")).is_err_and(|error| error.to_string().contains("same file")));
+            assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
+        }
+    }
+
+    #[test]
+    fn two_names_of_one_empty_file_are_one_file() {
+        let folder = tempfile::tempdir().unwrap();
+        let [out, link] = ["out", "link"].map(|name| folder.path().join(name));
+        let mut files = Files::default();
+        files.create(&Some(out.clone())).unwrap();
+        fs::hard_link(&out, &link).unwrap();
+        assert!(files.claim_path(&link).is_err());
     }
 }

@@ -14,14 +14,14 @@ use anyhow::{Context, Result};
 
 use super::durable::sync_directory_of;
 use super::interrupt::{self, Unfinished};
+use super::kept::next_kept_name;
 use super::lock::Lock;
-use super::paths::{hidden_beside, resolve};
+use super::paths::resolve;
+use super::rename::rename_over;
 use super::replace::Replacement;
 use super::stamp::Watched;
 use crate::messages::say;
 
-/// A kept file is `.NAME.`, this, and a number.
-const KEPT: &str = "before-farsight-";
 /// A lock is held for a few syncs, which take about this long.
 const LOCK_POLL: Duration = Duration::from_millis(20);
 
@@ -38,24 +38,6 @@ impl Backup {
     pub fn unless(is_discarded: bool) -> Self {
         if is_discarded { Self::Discard } else { Self::Keep }
     }
-}
-
-/// Whether replacing leaves files of this name: kept ones, unfinished ones, and the lock.
-pub fn is_left_over(name: &str) -> bool {
-    name.starts_with(".farsight-") || name.starts_with('.') && name.contains(&format!(".{KEPT}"))
-}
-
-/// The earlier versions of a file that have been kept.
-pub fn kept_versions(path: &Path) -> Result<Vec<PathBuf>> {
-    let stem = hidden_beside(&resolve(path)?, KEPT);
-    let mut kept = Vec::new();
-    for entry in fs::read_dir(stem.with_file_name(""))? {
-        let path = entry?.path();
-        if path.as_os_str().as_encoded_bytes().starts_with(stem.as_os_str().as_encoded_bytes()) {
-            kept.push(path);
-        }
-    }
-    Ok(kept)
 }
 
 /// Takes the lock beside the first of the files where one can be made. Signals wait from then on.
@@ -90,8 +72,7 @@ impl Swap<'_> {
             name.push("-old");
             return Ok(name.into());
         }
-        let mut names = (1u64..).map(|number| hidden_beside(&self.new.target, &format!("{KEPT}{number}")));
-        names.find(|name| name.symlink_metadata().is_err()).context("every name is taken")
+        next_kept_name(&self.new.target)
     }
 
     fn check_target(&self) -> Result<()> {
@@ -127,7 +108,7 @@ impl Swap<'_> {
         if backup != Backup::Discard || self.watched.is_some() {
             self.set_old_aside(backup)?;
         }
-        fs::rename(&self.new.staged, &self.new.target)
+        rename_over(&self.new.staged, &self.new.target, self.old.as_deref())
             .with_context(|| format!("cannot replace {}", self.new.name.display()))?;
         self.is_renamed = true;
         sync_directory_of(&self.new.target)
@@ -145,7 +126,7 @@ impl Swap<'_> {
         let target = &self.new.target;
         let was_absent = self.watched.is_some_and(|watched| watched.stamp.is_none());
         match &self.old {
-            Some(old) if self.is_renamed || !target.exists() => fs::rename(old, target),
+            Some(old) if self.is_renamed || !target.exists() => rename_over(old, target, None),
             Some(old) => fs::remove_file(old),
             None if self.is_renamed && was_absent => fs::remove_file(target),
             None => Ok(()),
@@ -200,4 +181,26 @@ pub fn commit(
         return Err(error);
     }
     Ok(swaps.into_iter().map(|swap| swap.finish(backup)).collect())
+}
+
+/// Gives the `first` file the name of the `second`, and that its name, if there is a second. Neither may have
+/// changed. After a kill both are still there, the second perhaps as a kept file. Ctrl-C waits.
+pub fn exchange(watched: &[Watched; 2]) -> Result<()> {
+    let [first, second] = watched;
+    let rename = |from: &Path, to: &Path| {
+        fs::rename(from, to).with_context(|| format!("cannot rename {} to {}", from.display(), to.display()))
+    };
+    let _lock = lock(watched);
+    watched.iter().try_for_each(Watched::check_unchanged)?;
+    if second.stamp.is_some() {
+        let aside = next_kept_name(&second.path)?;
+        rename(&second.path, &aside)?;
+        if let Err(error) = rename(&first.path, &second.path) {
+            return rename(&aside, &second.path).and(Err(error));
+        }
+        rename(&aside, &first.path)?;
+    } else {
+        rename(&first.path, &second.path)?;
+    }
+    watched.iter().try_for_each(|file| sync_directory_of(&file.path))
 }

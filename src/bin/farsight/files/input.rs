@@ -163,6 +163,14 @@ impl Input {
         Ok(unreadable)
     }
 
+    /// Passes over so many bytes. Returns how many that was, if a pipe ends sooner.
+    pub fn skip(&mut self, len: u64) -> io::Result<u64> {
+        match self.extent() {
+            Some(extent) => self.seek(extent.end.min(extent.start.saturating_add(len))).map(|()| len),
+            None => io::copy(&mut self.by_ref().take(len), &mut io::sink()),
+        }
+    }
+
     /// For a second input, since there is room for one bar.
     pub fn hide_progress(&mut self) {
         self.progress.hide();

@@ -7,7 +7,7 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use super::paths::Identity;
+use super::identity::Identity;
 
 const NAME: &str = ".farsight-lock";
 

@@ -27,7 +27,15 @@ pub struct Output {
 
 impl Output {
     pub fn replaces_a_file(&self) -> bool {
-        matches!(self.destination, Destination::OldFile(_))
+        self.replacement().is_some()
+    }
+
+    /// The new content, while the old is still in its place.
+    pub fn replacement(&self) -> Option<&Replacement> {
+        match &self.destination {
+            Destination::OldFile(new) => Some(new),
+            _ => None,
+        }
     }
 
     pub fn is_stream(&self) -> bool {
@@ -47,6 +55,14 @@ impl Output {
             sync_directory_of(path)?;
         }
         Ok(())
+    }
+
+    /// Leaves no new file, and an old one as it was.
+    pub fn abandon(self) {
+        drop(self.file);
+        if let Destination::NewFile(path) = self.destination {
+            drop(std::fs::remove_file(path));
+        }
     }
 
     /// Returns where the old file is kept, if it is.

@@ -1,29 +1,15 @@
 //! Which file a path means.
 
 use std::ffi::OsString;
-use std::fs::{self, File};
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use same_file::Handle;
 
 const MOST_LINKS: usize = 40;
 /// Leaves room for a suffix within the usual limit of 255 bytes.
 const LONGEST_STEM: usize = 200;
-
-/// Tells files apart, whatever their names. Unlike a handle, it keeps no file open.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Identity(u64);
-
-impl Identity {
-    pub fn of(file: &File) -> io::Result<Self> {
-        let mut hasher = DefaultHasher::new();
-        Handle::from_file(file.try_clone()?)?.hash(&mut hasher);
-        Ok(Self(hasher.finish()))
-    }
-}
 
 /// Keeps the error's kind, which the stream adapters look at.
 pub fn naming(action: &str, name: &str, error: io::Error) -> io::Error {

@@ -27,7 +27,7 @@ impl From<&Metadata> for Stamp {
 
 impl Stamp {
     /// `None` if there is no file.
-    fn of(path: &Path) -> Option<Self> {
+    pub fn of(path: &Path) -> Option<Self> {
         path.metadata().ok().map(|meta| Self::from(&meta))
     }
 }

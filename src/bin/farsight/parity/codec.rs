@@ -1,7 +1,8 @@
 //! A codec of either width, on data and parity as files have them.
 
 use anyhow::Result;
-use farsight::{Batch, Codec, Scratch};
+use farsight::wide::{self, AnyCode};
+use farsight::{Batch, Code, Codec, CodecBuilder, Scratch};
 
 use crate::args::Decode;
 use crate::json::WordLine;
@@ -12,7 +13,46 @@ use crate::wide::{to_bytes, to_symbol_marks, to_symbols};
 
 pub enum AnyCodec {
     Bytes(Box<Codec>),
-    Wide(Box<farsight::wide::Codec>),
+    Wide(Box<wide::Codec>),
+}
+
+/// The words of a strip all have one length.
+#[derive(Clone, Copy)]
+pub struct Strip {
+    pub words: usize,
+    pub is_short: bool,
+}
+
+/// The options of a command, for any code of either width.
+pub struct Options<'a> {
+    pub code: &'a AnyCode,
+    pub bytes: &'a dyn Fn(Code) -> CodecBuilder,
+    pub wide: &'a dyn Fn(wide::Code) -> Result<wide::CodecBuilder>,
+}
+
+impl Options<'_> {
+    pub fn for_frames(&self) -> Result<AnyCodec> {
+        Ok(match self.code.clone() {
+            AnyCode::Bytes(code) => AnyCodec::Bytes((self.bytes)(code).build()?.into()),
+            AnyCode::Wide(code) => AnyCodec::Wide((self.wide)(code)?.build()?.into()),
+        })
+    }
+
+    /// A strip is a frame of its own.
+    pub fn for_strip(&self, Strip { words, is_short }: Strip) -> Result<AnyCodec> {
+        Ok(match self.code {
+            AnyCode::Bytes(code) => {
+                let len = code.word_len() - usize::from(is_short);
+                let options = (self.bytes)(code.shortened(len)?).interleave(words).frame_len(words * len);
+                AnyCodec::Bytes(options.build()?.into())
+            }
+            AnyCode::Wide(code) => {
+                let len = code.word_len() - usize::from(is_short);
+                let options = (self.wide)(code.shortened(len)?)?.interleave(words).frame_len(words * len);
+                AnyCodec::Wide(options.build()?.into())
+            }
+        })
+    }
 }
 
 pub struct Decoded {
@@ -72,7 +112,7 @@ impl AnyCodec {
                     erased.as_deref(),
                     Batch::with_erasures,
                 );
-                let mut scratch = farsight::wide::Scratch::default();
+                let mut scratch = wide::Scratch::default();
                 let report = codec.decode_with(batch, &mut scratch)?;
                 data.copy_from_slice(&to_bytes(&symbols));
                 let lines = crate::wide::report_lines(report, 0, args).take_while(|_| has_report).collect();

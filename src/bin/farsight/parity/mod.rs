@@ -1,7 +1,11 @@
 //! `encode` and `decode` with `--parity-file`.
 
 mod codec;
-mod command;
+mod decode;
+mod doubts;
+mod encode;
 mod pieces;
+mod store;
 
-pub use command::{decode, encode};
+pub use decode::decode;
+pub use encode::encode;

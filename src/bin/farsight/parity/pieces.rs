@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail, ensure};
 use farsight::stream::Erasures;
 use farsight::{Error, Order};
 
-use super::codec::AnyCodec;
+use super::codec::{AnyCodec, Options, Strip};
 use crate::args::MAX_INTERLEAVE;
 use crate::files::{Chunking, Input};
 use crate::shape::Shape;
@@ -66,20 +66,21 @@ impl Piece {
     }
 }
 
-/// The words of a strip all have one length.
-#[derive(Clone, Copy)]
-pub struct Strip {
-    pub words: usize,
-    pub is_short: bool,
-}
-
 pub struct Pieces<'a> {
+    options: Options<'a>,
     /// For whole frames.
-    pub codec: AnyCodec,
-    pub codec_for: &'a dyn Fn(Strip) -> Result<AnyCodec>,
+    codec: AnyCodec,
 }
 
-impl Pieces<'_> {
+impl<'a> Pieces<'a> {
+    pub fn new(options: Options<'a>) -> Result<Self> {
+        Ok(Self { codec: options.for_frames()?, options })
+    }
+
+    pub fn shape(&self) -> Shape {
+        self.codec.shape()
+    }
+
     /// Then the pieces do not come in the order of the input.
     pub fn are_strips(&self) -> bool {
         let shape = self.codec.shape();
@@ -94,7 +95,7 @@ impl Pieces<'_> {
         work: &mut dyn FnMut(&AnyCodec, &mut Piece) -> Result<()>,
     ) -> Result<u64> {
         let shape = self.codec.shape();
-        let frame_bytes = shape.frame_data_len() * shape.symbol_bytes();
+        let frame_bytes = shape.frame_data_bytes();
         if self.are_strips() {
             return self.for_each_strip(input, erasures, work);
         }
@@ -156,7 +157,7 @@ impl Pieces<'_> {
                 piece.words = strip.words;
                 gather(input, extent.start, erasures, &mut piece)?;
                 piece.data.resize(strip.words * (shape.data_len - usize::from(is_short)) * size, 0);
-                work(&(self.codec_for)(strip)?, &mut piece)?;
+                work(&self.options.for_strip(strip)?, &mut piece)?;
                 column += strip.words;
             }
         }

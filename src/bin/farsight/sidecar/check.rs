@@ -2,25 +2,33 @@
 
 use std::fs::File;
 use std::io;
-use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use farsight::sidecar::{Sidecar, SidecarError};
-use farsight::stream::Erasures;
 use farsight::{Health, Kernel};
 
-use super::pair::{OpenPair, Pair, read_header};
+use super::pair::{Mention, OpenPair, Pair, read_header};
 use super::report::{FileReport, FileStatus};
 use super::stage::{Input, Repair};
 use super::times::History;
 use crate::args::{self, SidecarAction};
-use crate::files::{Backup, Replacement, Watched, commit};
+use crate::files::{Backup, KeptFiles, Replacement, Watched, commit, read_erasures};
 use crate::messages::say;
 
-fn read_mapfile(path: &Path, len: u64) -> Result<Erasures> {
-    let text = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
-    let fits = |erasures: Erasures| erasures.check_within(len).map(|()| erasures);
-    Erasures::parse(&text).and_then(fits).with_context(|| path.display().to_string())
+fn announce_missing(pair: &Pair) {
+    let path = pair.file.display();
+    match &pair.lookalike {
+        Some(other) => say!(
+            "{path}: it is missing, but {} has its length and its time; if it was renamed to that, put {} in the \
+             place of that file's sidecar, and verify it",
+            other.display(),
+            pair.sidecar.display()
+        ),
+        None => say!(
+            "{path}: it is missing; name it to restore it. If it was moved out of this folder, move its sidecar \
+             too, and if it was deleted, delete its sidecar"
+        ),
+    }
 }
 
 /// The sidecar, or the status of a pair that cannot be examined.
@@ -30,15 +38,21 @@ fn usable_sidecar<'a>(
     kernel: Kernel,
 ) -> Result<Result<Sidecar<'static, &'a File>, FileStatus>> {
     let path = pair.file.display();
+    let is_found = pair.mention == Mention::Found;
     let sidecar = match (&open.file, &open.sidecar) {
-        (_, None) if pair.is_found => {
+        (_, None) if is_found => {
             say!("{path}: it has no sidecar");
             return Ok(Err(FileStatus::NoSidecar));
         }
         (None, None) => bail!("there is no such file"),
+        (Some(_), None) if pair.is_apart => bail!(
+            "it has no sidecar {}; `sidecar create` makes one. To search the whole tree for an old one, name the \
+             folder that it mirrors",
+            pair.sidecar.display()
+        ),
         (Some(_), None) => bail!("it has no sidecar {}; `sidecar create` makes one", pair.sidecar.display()),
-        (None, Some(_)) if pair.is_found => {
-            say!("{path}: it is missing; name it to restore it, or if it was deleted, delete its sidecar");
+        (None, Some(_)) if is_found => {
+            announce_missing(pair);
             return Ok(Err(FileStatus::Missing));
         }
         (_, Some(sidecar)) => sidecar,
@@ -82,7 +96,7 @@ fn examine(
     let len = open.file_stamp.map(|stamp| stamp.len);
     if let Some(mapfile) = &args.mapfile {
         let longest = sidecar.protection().file_len().max(len.unwrap_or(0));
-        sidecar = sidecar.erasures(&read_mapfile(mapfile, longest)?);
+        sidecar = sidecar.erasures(&read_erasures(mapfile, longest)?);
     }
     if !args.force {
         sidecar = sidecar.for_name(&pair.name());
@@ -95,12 +109,14 @@ fn examine(
     };
     let mut repair = Repair { pair, sidecar, file, is_missing };
 
-    // Only the user's word, which is the file's name or --force, takes back what may be an edit.
-    let may_replace = history == History::Untouched || !pair.is_found || args.force;
+    // Only the user's word, which is --force or this file's name alone, takes back what may be an edit.
+    let may_replace = history == History::Untouched || pair.mention == Mention::Alone || args.force;
     let is_repair = args.action == SidecarAction::Repair;
     let (findings, staged) = match &args.output {
         Some(output) => repair.elsewhere(output)?,
-        None if is_repair && !pair.is_found => repair.in_place(open.sidecar_modified())?,
+        None if is_repair && may_replace && pair.mention != Mention::Found => {
+            repair.in_place(open.sidecar_modified())?
+        }
         // Most files of a folder are sound, and then nothing is written there.
         None => {
             let findings = repair.sidecar.verify(&mut repair.file)?;
@@ -123,8 +139,9 @@ fn examine(
         // A file that is being written to looks damaged.
         pair.watched(open).iter().try_for_each(Watched::check_unchanged)?;
     }
-    let mut report =
-        FileReport::new(pair, status).with_protection(repair.sidecar.protection()).with_findings(&findings);
+    let mut report = FileReport::new(&pair.file, status)
+        .with_protection(repair.sidecar.protection())
+        .with_findings(&findings);
     report.maybe_edited = findings.is_file_damaged() && history != History::Untouched;
     if status == FileStatus::Foreign {
         announce_foreign(pair, &repair.sidecar, args.force);
@@ -134,14 +151,14 @@ fn examine(
     Ok((report, if status == FileStatus::Refused { Vec::new() } else { staged }))
 }
 
-pub fn run(pair: &Pair, args: &args::Sidecar, kernel: Kernel) -> Result<FileReport> {
+pub fn run(pair: &Pair, args: &args::Sidecar, kernel: Kernel, kept: &mut KeptFiles) -> Result<FileReport> {
     let open = pair.open()?;
     let sidecar = match usable_sidecar(pair, &open, kernel)? {
         Ok(sidecar) => sidecar,
-        Err(status) => return Ok(FileReport::new(pair, status)),
+        Err(status) => return Ok(FileReport::new(&pair.file, status)),
     };
     if args.action == SidecarAction::Repair && args.output.is_none() && pair.is_exposed() {
-        pair.hide_sidecar()?;
+        pair.hide_sidecar(kept)?;
     }
     let is_exposed = pair.is_exposed();
     if is_exposed {
@@ -152,6 +169,10 @@ pub fn run(pair: &Pair, args: &args::Sidecar, kernel: Kernel) -> Result<FileRepo
     }
     let (mut report, staged) = examine(pair, &open, sidecar, args)?;
     report.sidecar_exposed = is_exposed;
+    if args.action == SidecarAction::Verify {
+        // A folder that cannot be listed is no fault of its files.
+        report = report.with_kept_sidecars(&kept.versions_of(&pair.sidecar).unwrap_or_default());
+    }
     if !staged.is_empty() {
         let watched = if args.output.is_some() { Vec::new() } else { pair.watched(&open).into() };
         // Windows replaces no file that is open.

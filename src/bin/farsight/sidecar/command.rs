@@ -1,21 +1,20 @@
 //! Goes through the files. An error in one does not stop the others.
 
-use std::collections::HashMap;
 use std::io;
-use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, ensure};
 use farsight::Kernel;
 use farsight::sidecar::SidecarBuilder;
 
-use super::pair::Pair;
-use super::places::{named_pair, pair_of};
+use super::copies::distrust_copied_times;
+use super::find::find_pairs;
+use super::pair::{Failure, Mention};
+use super::renames::follow_renames;
 use super::report::{FileReport, FileStatus};
-use super::times::Neighbours;
 use super::totals::Totals;
-use super::walk::Walk;
 use super::{check, create};
 use crate::args::{Sidecar, SidecarAction};
+use crate::files::KeptFiles;
 use crate::json;
 use crate::messages::say;
 use crate::status::Status;
@@ -53,107 +52,48 @@ fn check_usage(args: &Sidecar) -> Result<()> {
     Ok(())
 }
 
-struct Run<'a> {
-    args: &'a Sidecar,
-    kernel: Kernel,
-    totals: Totals,
-    /// For each sidecar of a named file, that file.
-    named: HashMap<PathBuf, PathBuf>,
-    neighbours: Neighbours,
-    /// Files that seem edited, which wait until their neighbours have been seen.
-    postponed: Vec<Pair>,
-}
-
-impl Run<'_> {
-    fn is_creating(&self) -> bool {
-        self.args.action == SidecarAction::Create
-    }
-
-    fn record(&mut self, pair: &Pair, result: Result<FileReport>) -> Result<()> {
-        let report = result.unwrap_or_else(|error| {
-            say!("error: {}: {error:#}", pair.file.display());
-            FileReport::new(pair, FileStatus::Error)
-        });
-        self.totals.add(&report);
-        if self.args.json { json::write_line(&mut io::stdout(), &report) } else { Ok(()) }
-    }
-
-    fn visit_pair(&mut self, pair: Pair) -> Result<()> {
-        let result = match self.is_creating() {
-            true => create::run(&pair, self.args, self.kernel, &mut self.neighbours).transpose(),
-            false => Some(check::run(&pair, self.args, self.kernel)),
-        };
-        match result {
-            Some(result) => self.record(&pair, result),
-            None => {
-                self.postponed.push(pair);
-                Ok(())
-            }
-        }
-    }
-
-    fn visit_file(&mut self, path: &Path) -> Result<()> {
-        let pair = match named_pair(path, self.args.sidecars.as_deref(), self.is_creating()) {
-            Ok(pair) => pair,
-            Err(error) => return self.record(&pair_of(path.into(), None, false), Err(error)),
-        };
-        let Some(first) = self.named.get(&pair.sidecar) else {
-            self.named.insert(pair.sidecar.clone(), pair.file.clone());
-            return self.visit_pair(pair);
-        };
-        if *first == pair.file {
-            return Ok(());
-        }
-        let clash = anyhow!("{} is the sidecar of {}", pair.sidecar.display(), first.display());
-        self.record(&pair, Err(clash))
-    }
-
-    fn visit_folder(&mut self, folder: &Path) -> Result<()> {
-        let mut is_empty = true;
-        for found in Walk::new(folder, self.args.sidecars.as_deref()) {
-            match found {
-                // A file that is gone needs no new sidecar, and `verify` reports its old one.
-                Ok(pair) if self.is_creating() && pair.file.try_exists().is_ok_and(|exists| !exists) => {
-                    continue;
-                }
-                Ok(pair) => self.visit_pair(pair)?,
-                Err(error) => {
-                    say!("error: {error:#}");
-                    self.totals.add_status(Status::Refused);
-                }
-            }
-            is_empty = false;
-        }
-        if is_empty {
-            say!("{}: there are no files in this folder; is its disk mounted?", folder.display());
-            self.totals.worst = self.totals.worst.max(Status::DamageRemains);
-        }
-        Ok(())
-    }
+fn record(result: Result<FileReport, Failure>, totals: &mut Totals, args: &Sidecar) -> Result<()> {
+    let report = result.unwrap_or_else(|Failure { file, error }| {
+        say!("error: {}: {error:#}", file.display());
+        FileReport::new(&file, FileStatus::Error)
+    });
+    totals.add(&report);
+    if args.json { json::write_line(&mut io::stdout(), &report) } else { Ok(()) }
 }
 
 pub fn run(args: &Sidecar, kernel: Kernel) -> Result<Status> {
     check_usage(args)?;
-    let mut run = Run {
-        args,
-        kernel,
-        totals: Totals::default(),
-        named: HashMap::new(),
-        neighbours: Neighbours::default(),
-        postponed: Vec::new(),
-    };
-    for path in &args.paths {
-        if path.is_dir() { run.visit_folder(path)? } else { run.visit_file(path)? }
+    let is_creating = args.action == SidecarAction::Create;
+    let mut totals = Totals::default();
+    let (pairs, without_pairs) = find_pairs(args, kernel, &mut totals)?;
+    let has_several = pairs.len() > 1 || args.paths.iter().any(|path| path.is_dir());
+    let (mut pairs, not_followed) = follow_renames(pairs, args, kernel);
+    for failure in without_pairs.into_iter().chain(not_followed) {
+        record(Err(failure), &mut totals, args)?;
     }
-    run.neighbours.are_all_seen = true;
-    for pair in std::mem::take(&mut run.postponed) {
-        run.visit_pair(pair)?;
+    if is_creating {
+        // A file that is gone needs no new sidecar, and `verify` reports its old one.
+        pairs.retain(|pair| pair.mention != Mention::Found || !pair.is_missing());
+        distrust_copied_times(&mut pairs, kernel);
     }
-    if run.named.len() > 1 || args.paths.iter().any(|path| path.is_dir()) {
-        run.totals.announce(args.quiet);
-        if run.is_creating() && !args.quiet {
-            run.totals.announce_overhead();
-        }
+
+    let mut kept = KeptFiles::default();
+    for pair in pairs {
+        let result = match is_creating {
+            true => create::run(&pair, args, kernel, &mut kept),
+            false => check::run(&pair, args, kernel, &mut kept),
+        };
+        record(result.map_err(|error| Failure { file: pair.file, error }), &mut totals, args)?;
     }
-    Ok(run.totals.worst)
+
+    if has_several {
+        totals.announce(args.quiet);
+    }
+    if has_several && is_creating && !args.quiet {
+        totals.announce_overhead();
+    }
+    if !args.quiet {
+        totals.announce_kept();
+    }
+    Ok(totals.worst)
 }

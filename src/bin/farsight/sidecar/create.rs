@@ -1,21 +1,35 @@
 //! `sidecar create`.
 
 use std::fs::File;
-use std::time::SystemTime;
+use std::io::{Read, Seek};
 
 use anyhow::{Context, Result};
-use farsight::sidecar::{Protection, SidecarBuilder, SidecarError};
+use farsight::sidecar::{Protection, Sidecar, SidecarBuilder, SidecarError, SidecarReport};
 use farsight::{Health, Kernel};
 
 use super::pair::{OpenPair, Pair, progress, read_header};
 use super::report::{FileReport, FileStatus};
-use super::times::{History, Neighbours, wait_past};
-use crate::args::Sidecar;
-use crate::files::{Backup, Replacement, commit, create_private_directories, set_modified};
+use super::times::{History, wait_past};
+use crate::args;
+use crate::files::{
+    Backup, KeptFiles, Replacement, commit, create_private_directories, next_kept_name, set_modified,
+};
 use crate::messages::say;
 
 /// A sidecar records its overhead in hundredths of a percent.
 const OVERHEAD_STEP: f64 = 0.01;
+
+/// How a file differs from the one that its sidecar was made for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Change {
+    /// All that it held is still there.
+    Appended,
+    /// It has kept its length, and the sidecar can take the change back. Rot looks just the same.
+    LikeRot,
+    /// It has another length, and the sidecar can take the change back.
+    Reversible,
+    Irreversible,
+}
 
 /// What a sidecar that is there already means for a new one.
 enum Old {
@@ -23,60 +37,74 @@ enum Old {
     Dispensable,
     /// It is sound, and as good as a new one.
     Current(Protection),
-    /// The file has been edited since.
-    Outdated,
+    /// The times show that the file has been edited since.
+    Outdated(Change),
     /// For this reason it may be all that can repair the file, or be no sidecar.
     Needed(String),
 }
 
-fn after_change(history: History) -> Old {
-    match history {
-        History::Edited => Old::Outdated,
-        History::Untouched => Old::Needed(
-            "it has changed, but its time of change has not, so it seems damaged: try `sidecar repair`"
-                .into(),
-        ),
-        History::Unknown => Old::Needed(
-            "it has changed, and the times do not show whether by an edit or by damage; \
-             if it is damaged, name it to `sidecar repair`"
-                .into(),
-        ),
+/// The findings if the file is unchanged, or else how it has changed.
+fn compare(old: &mut Sidecar<'_, &File>, mut file: &File) -> Result<Result<SidecarReport, Change>> {
+    let old_len = old.protection().file_len();
+    let len = file.metadata()?.len();
+    file.rewind()?;
+    if len > old_len && !old.verify(file.take(old_len))?.is_file_damaged() {
+        return Ok(Err(Change::Appended));
     }
+    let findings = old.verify(file)?;
+    Ok(match findings.health() {
+        _ if !findings.is_file_damaged() => Ok(findings),
+        Health::BeyondRepair => Err(Change::Irreversible),
+        _ if len == old_len => Err(Change::LikeRot),
+        _ => Err(Change::Reversible),
+    })
 }
 
-/// Sets the overhead to the old sidecar's, unless one is given.
+fn after_change(change: Change, history: History, args: &args::Sidecar) -> Old {
+    let reason = match history {
+        History::Edited if change == Change::LikeRot && args.no_backup => {
+            "it has changed as rot would change it, and with --no-backup there would be no way back"
+        }
+        History::Edited => return Old::Outdated(change),
+        History::Untouched => {
+            "it has changed, but its time of change has not, so it seems damaged: try `sidecar repair`"
+        }
+        History::Unknown => {
+            "it has changed, and the times do not show whether by an edit or by damage; \
+             if it is damaged, name it alone to `sidecar repair`"
+        }
+    };
+    Old::Needed(reason.into())
+}
+
+/// Also returns the overhead for a new sidecar: the one that was given, or else the old sidecar's.
 fn judge_old(
     pair: &Pair,
     open: &OpenPair,
-    file: &File,
-    overhead: &mut Option<f64>,
-    neighbours: &mut Neighbours,
+    args: &args::Sidecar,
     kernel: Kernel,
-) -> Result<Old> {
-    let Some(old) = &open.sidecar else { return Ok(Old::Dispensable) };
+    kept: &mut KeptFiles,
+) -> Result<(Old, Option<f64>)> {
+    let (Some(file), Some(old)) = (&open.file, &open.sidecar) else {
+        return Ok((Old::Dispensable, args.overhead));
+    };
     let mut old = match read_header(old, kernel) {
         Err(error) if SidecarError::of(&error).is_some() => {
-            return Ok(Old::Needed(format!("{} is in the way: {error}", pair.sidecar.display())));
+            let reason = format!("{} is in the way: {error}", pair.sidecar.display());
+            return Ok((Old::Needed(reason), args.overhead));
         }
         old => old?,
     };
     let was_exposed = pair.is_exposed();
     if was_exposed {
-        pair.hide_sidecar()?;
+        pair.hide_sidecar(kept)?;
     }
-    let overhead = *overhead.get_or_insert(old.overhead());
+    let overhead = args.overhead.unwrap_or(old.overhead());
+    let findings = match compare(&mut old, file)? {
+        Ok(findings) => findings,
+        Err(change) => return Ok((after_change(change, pair.history(open, &old), args), Some(overhead))),
+    };
     let times = pair.times(open, &old);
-    let history = pair.history(open, &old);
-    let findings = old.verify(file)?;
-    if findings.is_file_damaged() {
-        if history == History::Edited && neighbours.are_all_seen && neighbours.have_new_times(&pair.file) {
-            // The neighbours get new sidecars, so a later run must learn it from this one's time.
-            set_modified(&pair.sidecar, SystemTime::now()).context("cannot set the time of its sidecar")?;
-            return Ok(after_change(History::Unknown));
-        }
-        return Ok(after_change(history));
-    }
-    neighbours.add(&pair.file, history);
     let is_current = findings.health() == Health::Intact
         && (overhead - old.overhead()).abs() < OVERHEAD_STEP
         && old.has_name(&pair.name())
@@ -84,13 +112,36 @@ fn judge_old(
         && !pair.was_copied_alone()
         && !was_exposed;
     if !is_current {
-        return Ok(Old::Dispensable);
+        return Ok((Old::Dispensable, Some(overhead)));
     }
     if let Some(recorded) = times.recorded.filter(|_| !times.is_sidecar_dated()) {
         // If that fails, a later edit takes --force, which is safe.
         drop(set_modified(&pair.sidecar, recorded));
     }
-    Ok(Old::Current(old.protection()))
+    Ok((Old::Current(old.protection()), Some(overhead)))
+}
+
+/// An old sidecar is kept only if it can undo something, here or in the folder that shares it.
+fn backup_of(old: &Old, pair: &Pair, args: &args::Sidecar) -> Backup {
+    match old {
+        Old::Dispensable | Old::Current(_) => Backup::Discard,
+        Old::Outdated(Change::Appended | Change::Irreversible) if !pair.is_shared => Backup::Discard,
+        Old::Outdated(_) if args.quiet && !args.no_backup => Backup::KeepQuietly,
+        Old::Outdated(_) | Old::Needed(_) => Backup::unless(args.no_backup),
+    }
+}
+
+fn announce_way_back(pair: &Pair, args: &args::Sidecar) -> Result<()> {
+    let path = pair.file.display();
+    let tree =
+        args.sidecars.as_ref().map(|tree| format!("--sidecars {} ", tree.display())).unwrap_or_default();
+    say!(
+        "warning: {path}: it has changed but kept its length, and is accepted as edited because its time is new; if \
+         it was damaged, rename {} to {}, and run `farsight sidecar repair {tree}{path}`",
+        next_kept_name(&pair.sidecar)?.display(),
+        pair.sidecar.display()
+    );
+    Ok(())
 }
 
 fn write_new(
@@ -117,51 +168,45 @@ fn write_new(
     Ok((new, protection))
 }
 
-/// `None` if the file seems edited, but not all its neighbours have been seen.
-pub fn run(
-    pair: &Pair,
-    args: &Sidecar,
-    kernel: Kernel,
-    neighbours: &mut Neighbours,
-) -> Result<Option<FileReport>> {
+pub fn run(pair: &Pair, args: &args::Sidecar, kernel: Kernel, kept: &mut KeptFiles) -> Result<FileReport> {
     let path = pair.file.display();
     let open = pair.open()?;
     let file = open.file.as_ref().context("there is no such file")?;
     let watched = pair.watched(&open);
-    let mut overhead = args.overhead;
-    let old = judge_old(pair, &open, file, &mut overhead, neighbours, kernel)?;
-    let backup = match &old {
+    let (old, overhead) = judge_old(pair, &open, args, kernel, kept)?;
+    match &old {
         Old::Current(protection) => {
             if !args.quiet {
                 say!("{path}: its sidecar is up to date");
             }
-            return Ok(Some(FileReport::new(pair, FileStatus::Intact).with_protection(*protection)));
+            return Ok(FileReport::new(&pair.file, FileStatus::Intact).with_protection(*protection));
         }
         Old::Needed(reason) if !args.force => {
             // A file that is being written to looks damaged.
             let [_, watched_file] = &watched;
             watched_file.check_unchanged()?;
             say!("{path}: {reason}; --force writes a new sidecar all the same");
-            return Ok(Some(FileReport::new(pair, FileStatus::Refused)));
+            return Ok(FileReport::new(&pair.file, FileStatus::Refused));
         }
-        Old::Outdated if !neighbours.are_all_seen => return Ok(None),
-        Old::Dispensable => Backup::Discard,
-        Old::Outdated if args.quiet && !args.no_backup => Backup::KeepQuietly,
-        Old::Needed(_) | Old::Outdated => Backup::unless(args.no_backup),
-    };
+        _ => {}
+    }
     let (new, protection) = write_new(pair, &open, file, overhead, kernel)?;
     // Windows replaces no file that is open.
     drop(open);
-    let kept = commit(&[new], &watched, backup)?;
+    if matches!(old, Old::Outdated(Change::LikeRot)) {
+        // It comes first, so that no interruption can leave the change accepted and this unsaid.
+        announce_way_back(pair, args)?;
+    }
+    let backups = commit(&[new], &watched, backup_of(&old, pair, args))?;
     let mut report =
-        FileReport::new(pair, FileStatus::Created).with_protection(protection).with_backups(kept);
-    report.edit_accepted = matches!(old, Old::Needed(_) | Old::Outdated);
+        FileReport::new(&pair.file, FileStatus::Created).with_protection(protection).with_backups(backups);
+    report.edit_accepted = matches!(old, Old::Needed(_) | Old::Outdated(_));
     match old {
         Old::Needed(_) => say!("{path}: it is accepted as it is, because of --force"),
-        Old::Outdated if protection.file_len() == 0 => {
+        Old::Outdated(_) if protection.file_len() == 0 => {
             say!("warning: {path}: it is empty now, and is accepted as edited")
         }
-        Old::Outdated if !args.quiet => {
+        Old::Outdated(change) if change != Change::LikeRot && !args.quiet => {
             say!("{path}: it is not the file that its old sidecar was made for, and is accepted as edited")
         }
         _ => {}
@@ -169,5 +214,5 @@ pub fn run(
     if !args.quiet {
         report.announce_protection();
     }
-    Ok(Some(report))
+    Ok(report)
 }

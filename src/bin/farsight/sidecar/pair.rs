@@ -10,16 +10,37 @@ use farsight::Kernel;
 use farsight::sidecar::Sidecar;
 
 use super::times::{History, Times};
-use crate::files::{Stamp, Watched, gives_away, has_one_name, kept_versions, restrict_to_owner};
+use crate::files::{KeptFiles, Stamp, Watched, gives_away, has_one_name, restrict_to_owner};
 use crate::messages::{Progress, say};
+
+/// How the command line has asked for a file.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mention {
+    /// In a folder.
+    Found,
+    /// As a glob names it, so that the user may not have thought of it.
+    AmongOthers,
+    Alone,
+}
 
 pub struct Pair {
     pub file: PathBuf,
     pub sidecar: PathBuf,
-    /// It was found in a folder, and not named.
-    pub is_found: bool,
+    pub mention: Mention,
     /// The sidecar is in a tree of its own.
     pub is_apart: bool,
+    /// That tree mirrors another folder, of which the file is a copy.
+    pub is_shared: bool,
+    /// Its neighbours show that a copy has given it its new time.
+    pub is_time_distrusted: bool,
+    /// If the file is missing, another that has its length and its time.
+    pub lookalike: Option<PathBuf>,
+}
+
+/// An error in one file.
+pub struct Failure {
+    pub file: PathBuf,
+    pub error: anyhow::Error,
 }
 
 /// A pair as it was first found. A file that is absent is `None`.
@@ -63,6 +84,16 @@ impl Pair {
         self.file.file_name().unwrap_or_default().to_string_lossy().into_owned()
     }
 
+    pub fn is_missing(&self) -> bool {
+        self.file.try_exists().is_ok_and(|exists| !exists)
+    }
+
+    /// As `create` leaves them. It shows, without a look into the sidecar, that the file has kept its time.
+    pub fn has_equal_times(&self) -> bool {
+        let modified = |path: &Path| Stamp::of(path)?.modified;
+        modified(&self.file).is_some_and(|time| modified(&self.sidecar) == Some(time))
+    }
+
     pub fn open(&self) -> Result<OpenPair> {
         let (file, file_stamp) = open_if_there(&self.file)?.unzip();
         let is_too_long = |error: io::Error| error.kind() == ErrorKind::InvalidFilename;
@@ -79,6 +110,11 @@ impl Pair {
             Watched { path: self.sidecar.clone(), stamp: open.sidecar_stamp },
             Watched { path: self.file.clone(), stamp: open.file_stamp },
         ]
+    }
+
+    /// As it is now.
+    pub fn watched_sidecar(&self) -> Watched {
+        Watched { path: self.sidecar.clone(), stamp: Stamp::of(&self.sidecar) }
     }
 
     /// Whether the file's folder was made after the sidecar, as by a copy that left the sidecars out.
@@ -104,6 +140,7 @@ impl Pair {
         match self.times(open, sidecar).history() {
             // Damage rarely lengthens a file, and some programs keep its time when they add to it.
             History::Untouched if stamp.len > sidecar.protection().file_len() => History::Unknown,
+            History::Edited if self.is_time_distrusted => History::Unknown,
             history => history,
         }
     }
@@ -114,10 +151,10 @@ impl Pair {
     }
 
     /// Keeps everyone but its owner from the sidecar, and from the kept versions of both files.
-    pub fn hide_sidecar(&self) -> Result<()> {
-        let mut versions = kept_versions(&self.sidecar)?;
-        versions.extend(kept_versions(&self.file)?);
-        versions.retain(|kept| has_one_name(kept) && gives_away(kept, &self.file));
+    pub fn hide_sidecar(&self, kept: &mut KeptFiles) -> Result<()> {
+        let mut versions = kept.versions_of(&self.sidecar)?;
+        versions.extend(kept.versions_of(&self.file)?);
+        versions.retain(|version| has_one_name(version) && gives_away(version, &self.file));
         versions.push(self.sidecar.clone());
         for version in versions {
             if let Err(error) = restrict_to_owner(&version) {

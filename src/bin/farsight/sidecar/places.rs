@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
-use super::pair::Pair;
+use super::pair::{Mention, Pair};
 
 const EXTENSION: &str = "farsight";
 /// The limit of the usual file systems, in bytes.
@@ -17,7 +17,7 @@ const INNER_NAME: &str = ".farsight";
 /// So many names tell folders apart, and more would only slow a command that names many files.
 const COMPARED_NAMES: usize = 64;
 
-fn is_sidecar(path: &Path) -> bool {
+pub fn has_sidecar_name(path: &Path) -> bool {
     path.extension() == Some(OsStr::new(EXTENSION))
 }
 
@@ -38,32 +38,38 @@ pub fn file_name_for(entry: &Path) -> Option<&OsStr> {
     if !has_room_for_suffix(name) && entry.join(INNER_NAME).is_file() {
         Some(name)
     } else {
-        entry.file_stem().filter(|_| is_sidecar(entry) && !entry.is_dir())
+        entry.file_stem().filter(|_| has_sidecar_name(entry) && !entry.is_dir())
     }
 }
 
 /// Whether a folder's file of this name is to have a sidecar.
 pub fn needs_sidecar(name: &OsStr) -> bool {
-    !is_sidecar(Path::new(name))
+    !has_sidecar_name(Path::new(name))
 }
 
 /// `mirror` is the folder that stands for the file's own, if the sidecar is not beside it.
-pub fn pair_of(file: PathBuf, mirror: Option<&Path>, is_found: bool) -> Pair {
+pub fn pair_of(file: PathBuf, mirror: Option<&Path>, mention: Mention) -> Pair {
     let name = file.file_name().unwrap_or_default();
     let sidecar = match mirror {
         None => with_suffix(&file),
         Some(mirror) if has_room_for_suffix(name) => with_suffix(&mirror.join(name)),
         Some(mirror) => mirror.join(name).join(INNER_NAME),
     };
-    Pair { file, sidecar, is_found, is_apart: mirror.is_some() }
+    Pair {
+        file,
+        sidecar,
+        mention,
+        is_apart: mirror.is_some(),
+        is_shared: false,
+        is_time_distrusted: false,
+        lookalike: None,
+    }
 }
 
-/// The folder in a tree of sidecars that stands for a named file's own.
+/// The folder above a file that a tree mirrors, where the tree's record does not say.
 ///
-/// A tree does not record which folder it mirrors. Of those that the file is in, it is the one that has
-/// the most of the names at the top of the tree. If none has any, it is the file's own.
-fn mirror_of(file: &Path, tree: &Path) -> Result<PathBuf> {
-    let file = real_path(file)?;
+/// It is the one that has the most of the names at the top of the tree. If none has any, it is the file's own.
+pub fn guess_mirrored(file: &Path, tree: &Path) -> Result<PathBuf> {
     let entries = fs::read_dir(tree).into_iter().flatten().flatten().map(|entry| entry.path());
     let name_for = |entry: PathBuf| file_name_for(&entry).or(entry.file_name()).map(OsStr::to_owned);
     let names = Vec::from_iter(entries.filter_map(name_for).take(COMPARED_NAMES));
@@ -80,24 +86,14 @@ fn mirror_of(file: &Path, tree: &Path) -> Result<PathBuf> {
             first.display(),
             second.display()
         ),
-        [(_, top), ..] => Ok(tree.join(file.strip_prefix(top)?).with_file_name("")),
-        [] => Ok(tree.into()),
+        [(_, top), ..] => Ok(top.into()),
+        [] => Ok(file.into()),
     }
 }
 
 /// The absolute path, without the links in as many of its folders as exist.
-fn real_path(file: &Path) -> Result<PathBuf> {
+pub fn real_path(file: &Path) -> Result<PathBuf> {
     let file = std::path::absolute(file)?;
     let resolved = |folder: &Path| Some(folder.canonicalize().ok()?.join(file.strip_prefix(folder).ok()?));
     Ok(file.ancestors().skip(1).find_map(resolved).unwrap_or_else(|| file.clone()))
-}
-
-/// The pair that a path on the command line means. A sidecar stands for its file, as in `verify *`,
-/// unless it has a sidecar of its own, or one is to be made and it has no file.
-pub fn named_pair(path: &Path, tree: Option<&Path>, is_creating: bool) -> Result<Pair> {
-    let mirror = tree.map(|tree| mirror_of(path, tree)).transpose()?;
-    let own = pair_of(path.into(), mirror.as_deref(), false);
-    let stem = path.with_extension("");
-    let stands_for_stem = is_sidecar(path) && !own.sidecar.exists() && (!is_creating || stem.is_file());
-    Ok(if stands_for_stem { pair_of(stem, mirror.as_deref(), false) } else { own })
 }

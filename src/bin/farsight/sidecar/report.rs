@@ -1,13 +1,12 @@
 //! What is said of one file, in words and as JSON.
 
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use farsight::sidecar::{Protection, SidecarReport};
 use indicatif::HumanBytes;
 use serde::Serialize;
 
-use super::pair::Pair;
 use super::times::History;
 use crate::messages::say;
 use crate::status::Status;
@@ -57,6 +56,8 @@ pub struct FileReport {
     pub edit_accepted: bool,
     pub sidecar_exposed: bool,
     backups: Vec<String>,
+    pub kept_sidecars: u64,
+    pub kept_bytes: u64,
 }
 
 /// Of more ranges than `most`, the last covers the rest.
@@ -71,8 +72,8 @@ fn capped(ranges: impl Iterator<Item = Range<u64>>, most: usize) -> Vec<Range<u6
 }
 
 impl FileReport {
-    pub fn new(pair: &Pair, status: FileStatus) -> Self {
-        Self { path: pair.file.display().to_string(), status, ..Self::default() }
+    pub fn new(file: &Path, status: FileStatus) -> Self {
+        Self { path: file.display().to_string(), status, ..Self::default() }
     }
 
     pub fn with_protection(self, protection: Protection) -> Self {
@@ -105,6 +106,11 @@ impl FileReport {
 
     pub fn with_backups(self, kept: Vec<Option<PathBuf>>) -> Self {
         Self { backups: kept.iter().flatten().map(|path| path.display().to_string()).collect(), ..self }
+    }
+
+    pub fn with_kept_sidecars(self, kept: &[PathBuf]) -> Self {
+        let kept_bytes = kept.iter().filter_map(|path| path.metadata().ok()).map(|meta| meta.len()).sum();
+        Self { kept_sidecars: kept.len() as u64, kept_bytes, ..self }
     }
 
     pub fn exit_status(&self) -> Status {
@@ -175,7 +181,7 @@ impl FileReport {
             if self.status != FileStatus::Repaired {
                 let force = if history == History::Edited { "" } else { " --force" };
                 say!(
-                    "{path}: name it to `sidecar create{force}` to keep the change, or to `sidecar repair` to take it back"
+                    "{path}: name it to `sidecar create{force}` to keep the change, or alone to `sidecar repair` to take it back"
                 );
             }
         }

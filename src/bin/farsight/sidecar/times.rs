@@ -4,8 +4,6 @@
 //! another time zone, or drop them. So `create` gives the sidecar the same time as it records for the
 //! file. What has since become of the sidecar's time shows what copying has done to the file's.
 
-use std::collections::HashMap;
-use std::path::{Path, PathBuf};
 use std::thread;
 use std::time::{Duration, SystemTime};
 
@@ -67,32 +65,6 @@ impl Times {
     /// Whether the sidecar has the time that `create` gives it, as nearly as its file system can.
     pub fn is_sidecar_dated(&self) -> bool {
         self.shift_of(self.sidecar) == Some(0)
-    }
-}
-
-/// What the files whose content is unchanged show of times. If most have a new one, then a copy has left
-/// the sidecars out, and a new time is no sign of an edit.
-#[derive(Default)]
-pub struct Neighbours {
-    /// How many more have a new time than have kept theirs: in each folder, and in all.
-    excess_by_folder: HashMap<PathBuf, i64>,
-    excess: i64,
-    pub are_all_seen: bool,
-}
-
-impl Neighbours {
-    pub fn add(&mut self, unchanged: &Path, history: History) {
-        let vote = match history {
-            History::Untouched => -1,
-            History::Edited => 1,
-            History::Unknown => 0,
-        };
-        *self.excess_by_folder.entry(unchanged.with_file_name("")).or_default() += vote;
-        self.excess += vote;
-    }
-
-    pub fn have_new_times(&self, file: &Path) -> bool {
-        self.excess > 0 || self.excess_by_folder.get(&file.with_file_name("")) > Some(&0)
     }
 }
 

@@ -17,6 +17,8 @@ pub struct Totals {
     /// Of the files whose sidecars are up to date, and of those sidecars.
     file_bytes: u64,
     sidecar_bytes: u64,
+    kept_sidecars: u64,
+    kept_bytes: u64,
 }
 
 impl Totals {
@@ -31,6 +33,8 @@ impl Totals {
         self.repaired += u64::from(report.status == FileStatus::Repaired);
         self.created += u64::from(report.status == FileStatus::Created);
         self.edits += u64::from(report.edit_accepted);
+        self.kept_sidecars += report.kept_sidecars;
+        self.kept_bytes += report.kept_bytes;
         if report.exit_status() == Status::Well {
             self.file_bytes += report.length.unwrap_or(0);
             self.sidecar_bytes += report.sidecar_length.unwrap_or(0);
@@ -49,6 +53,17 @@ impl Totals {
             }
         }
         say!("{line}");
+    }
+
+    pub fn announce_kept(&self) {
+        if self.kept_sidecars > 0 {
+            say!(
+                "old sidecars that are kept: {}, with {}; they are named .*.farsight.before-farsight-*, and can be \
+                 deleted once you trust the edits",
+                self.kept_sidecars,
+                HumanBytes(self.kept_bytes)
+            );
+        }
     }
 
     pub fn announce_overhead(&self) {

@@ -1,6 +1,6 @@
 //! Finds the pairs in a folder and below it: each regular file, and whatever has a sidecar.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::ffi::OsString;
 use std::fs::{self, DirEntry};
 use std::io::{self, ErrorKind};
@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::pair::Pair;
+use super::pair::{Mention, Pair};
 use super::places::{file_name_for, needs_sidecar, pair_of};
 use crate::files::is_left_over;
 
@@ -51,6 +51,19 @@ impl Walk {
         Self { steps: vec![top], tree: tree.and_then(|tree| tree.canonicalize().ok()) }
     }
 
+    /// The sidecars for this folder itself whose files are missing.
+    pub fn orphans(folder: &Path, mirror: Option<&Path>) -> Vec<Pair> {
+        let names = |folder: &Path| entries(folder).into_iter().flatten().map(|entry| entry.file_name());
+        let present = HashSet::<OsString>::from_iter(names(folder));
+        let sidecars = mirror.unwrap_or(folder);
+        // Most are passed over by their names, which takes no call to the system.
+        let has_file =
+            |name: &OsString| Path::new(name).file_stem().is_some_and(|stem| present.contains(stem));
+        let others = names(sidecars).filter(|name| !has_file(name)).map(|name| sidecars.join(name));
+        let missing = others.filter_map(|entry| file_name_for(&entry).map(|name| folder.join(name)));
+        missing.map(|file| pair_of(file, mirror, Mention::Found)).filter(Pair::is_missing).collect()
+    }
+
     fn names(&self, folder: &Path, mirror: Option<&Path>) -> Result<BTreeMap<OsString, Kinds>> {
         let mut names = BTreeMap::<OsString, Kinds>::new();
         for entry in entries(folder)? {
@@ -79,7 +92,7 @@ impl Walk {
                 self.steps.push(Step::Folder { path: path.clone(), mirror });
             }
             if kinds.is_file {
-                self.steps.push(Step::Pair(pair_of(path, mirror, true)));
+                self.steps.push(Step::Pair(pair_of(path, mirror, Mention::Found)));
             }
         }
         Ok(())
