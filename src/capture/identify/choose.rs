@@ -3,7 +3,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::guess::{ENOUGH, Evidence, Guess, Sample, word_of};
+use super::guess::{DEEPEST, ENOUGH, Evidence, Guess, Sample, word_of};
 use super::identity::{Framing, Identity};
 use super::{presets, roots};
 use crate::capture::cadu::Cadu;
@@ -19,6 +19,8 @@ const SAMPLE_BYTES: usize = 64 << 10;
 const SAMPLES: usize = 3;
 /// A capture may start with noise.
 const CAPTURE_BYTES: usize = 1 << 20;
+/// Longer patterns have few more roots than noise has.
+const LONGEST_PATTERN: usize = 64;
 /// The guesses of each method that decode the whole sample.
 const FINALISTS: usize = 12;
 
@@ -47,7 +49,8 @@ pub fn identify(input: &[u8]) -> Option<Identity> {
     let capture = &capture[..capture.len().min(CAPTURE_BYTES)];
     let sample = |index: usize| {
         let offset = unblank(input.len() / SAMPLES * index).saturating_sub(SAMPLE_BYTES / 32);
-        let sample = Sample { bytes: &input[offset..input.len().min(offset + SAMPLE_BYTES)], offset };
+        let bytes = &input[offset..input.len().min(offset + SAMPLE_BYTES)];
+        let sample = Sample { bytes: without_repeats(bytes), offset };
         // All of a short input is in the first sample already.
         let is_new = index == 0 || input.len() > SAMPLE_BYTES / 16;
         Some(sample).filter(|_| is_new && sample.bytes.windows(2).any(|pair| pair[0] != pair[1]))
@@ -61,6 +64,15 @@ pub fn identify(input: &[u8]) -> Option<Identity> {
         )
     };
     identify_capture(Deframer::cadu(Cadu::new()).ok()?, capture, Framing::Cadu).or_else(bare).or_else(packets)
+}
+
+/// Of a short pattern that is repeated, only as much as can say anything. Its words vanish at many roots, and each
+/// would be followed up.
+fn without_repeats(bytes: &[u8]) -> &[u8] {
+    let repeats = |&period: &usize| bytes.get(period..) == bytes.get(..bytes.len().saturating_sub(period));
+    // A word that tells is shorter than two periods, and two frames of such words hold a whole one.
+    let needed = (1..=LONGEST_PATTERN).find(repeats).map_or(usize::MAX, |period| 4 * DEEPEST * period);
+    &bytes[..bytes.len().min(needed)]
 }
 
 fn identity(guess: Guess, framing: Framing, evidence: &Evidence) -> Option<Identity> {

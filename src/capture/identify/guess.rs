@@ -40,7 +40,8 @@ impl<'a> Sample<'a> {
 /// Word number `word` of whole frames.
 pub fn word_of(frames: &[u8], (word_len, depth): (usize, usize), word: usize) -> Vec<u8> {
     let frame = &frames[word / depth * depth * word_len..][..depth * word_len];
-    frame.chunks_exact(depth).map(|symbols| symbols[word % depth]).collect()
+    let column = &frame[word % depth..];
+    (0..word_len).map(|position| column[position * depth]).collect()
 }
 
 /// Whether a codeword says anything about its code. Blank words, repeats and counters have many roots

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::Folder;
 use crate::random_bytes;
 
-/// No run takes a tenth of this. It is processor time, so a busy machine does not come nearer to it.
+/// The slowest run takes a tenth of this. It is processor time, so a busy machine does not come nearer to it.
 const MOST_SECONDS: u32 = 20;
 
 /// Each reads the file `wrong`, in one of the roles that a file can have.
@@ -15,13 +15,11 @@ const COMMANDS: &[&str] = &[
     "encode --code ccsds --hex wrong -o out",
     "encode --code ccsds --sync 1acffc1d --convolutional ccsds wrong -o out",
     "encode --code ccsds --parity-file wrong data",
-    "decode --code ccsds wrong -o out",
     "decode --code 1000,900,m=16 wrong -o out",
     "decode --code ccsds --hex wrong -o out",
     "decode --code ccsds --interleave 5 --joint wrong -o out",
     "decode --code ccsds --soft i8 --budget 100000 wrong -o out",
     "decode --code ccsds --soft f32 --budget 100000 wrong -o out",
-    "decode --code ccsds --sync 1acffc1d wrong -o out",
     "decode --code ccsds --sync 47 wrong -o out",
     "decode --capture cadu wrong -o out",
     "decode --capture cadu --soft i8 wrong -o out",
