@@ -15,6 +15,8 @@ use crate::simd::{Kernel, Registers, Shorts, Simd, dispatch, unroll};
 
 /// The steps in a stretch of a stream. That is whole cycles at every rate, and the metrics fit the second-level cache.
 pub const STRETCH: usize = 840;
+/// The margin that rate 7/8 needs, and so the most that any stretch has.
+pub const LONGEST_MARGIN: usize = 168;
 /// The steps that are whole bytes and whole registers.
 const UNIT: usize = 24;
 /// The lanes of the widest register, and the fewest stretches that are worth a thread.
@@ -22,6 +24,9 @@ const MOST_LANES: usize = 32;
 const WORTH_A_THREAD: usize = 4 * MOST_LANES;
 /// What the samples' mean square over their mean size becomes. Then a signal as strong as the noise is about 7 levels.
 const TYPICAL: u32 = 12 * STATES as u32;
+/// The same for depunctured input. It decodes only in weaker noise, where rounding costs more than clipping does:
+/// at rate 7/8 this loses 7% more blocks than exact metrics, and `TYPICAL` 12%.
+const TYPICAL_IF_DEPUNCTURED: u32 = 18 * STATES as u32;
 
 /// Some stretches in a row.
 #[derive(Clone, Copy)]
@@ -37,10 +42,12 @@ pub struct Stretches<'a> {
 }
 
 /// The samples of a stretch and its margins, eight to a block. They are most at rate 1/2.
-type Window = [[i16; 8]; 2 * (STRETCH + 2 * 48) / 8];
+type Window = [[i16; 8]; 2 * (STRETCH + 2 * LONGEST_MARGIN) / 8];
 
 #[derive(Clone, Default)]
 struct Scratch {
+    /// The layout and the steps of the windows that `signs` and `targets` describe.
+    shape: Option<(Layout, usize)>,
     /// For each sample of a window, 1, or -1 if it came negated.
     signs: Vec<i16>,
     /// And the register of `pairs` that it belongs in.
@@ -65,8 +72,19 @@ impl Lanes {
         Self { kernel, scratches: Vec::new() }
     }
 
-    /// Appends the bytes of `count` stretches.
+    /// Appends the bytes of `count` stretches, which have the margin of their layout.
     pub fn decode(&mut self, stretches: Stretches<'_>, count: usize, bytes: &mut Vec<u8>) {
+        self.decode_with_margins(stretches, count, &|_| stretches.layout.margin(), bytes);
+    }
+
+    /// The same, with a margin for each stretch. It must be whole cycles and whole [`UNIT`]s.
+    pub fn decode_with_margins(
+        &mut self,
+        stretches: Stretches<'_>,
+        count: usize,
+        margin_of: &(dyn Fn(usize) -> usize + Sync),
+        bytes: &mut Vec<u8>,
+    ) {
         let start = bytes.len();
         let len = stretches.steps / 8;
         bytes.resize(start + count * len, 0);
@@ -78,9 +96,14 @@ impl Lanes {
         let tasks = bytes[start..].chunks_mut(share * len).zip(&mut self.scratches).enumerate();
         let kernel = self.kernel;
         parallel::map(tasks.collect(), true, |(task, (bytes, scratch))| {
-            scratch.lay_out(&stretches);
             dispatch!(kernel, |s| for (pass, bytes) in bytes.chunks_mut(len * lanes_of(s)).enumerate() {
-                scratch.decode(s, &stretches, task * share + pass * lanes_of(s), bytes);
+                let first = task * share + pass * lanes_of(s);
+                let mut margins = [0; MOST_LANES];
+                let margins = &mut margins[..bytes.len() / len];
+                for (margin, stretch) in margins.iter_mut().zip(first..) {
+                    *margin = margin_of(stretch);
+                }
+                scratch.decode(s, &stretches, first, margins, bytes);
             });
         });
     }
@@ -101,15 +124,10 @@ impl Stretches<'_> {
         block_steps.div_ceil(16).max(1).next_multiple_of(unit).min(STRETCH)
     }
 
-    fn window_steps(&self) -> usize {
-        self.steps + 2 * self.layout.margin()
-    }
-
     /// Writes the samples of one stretch and its margins, the right way up and at one scale.
     #[inline(always)]
-    fn quantise(&self, stretch: usize, signs: &[i16], window: &mut [i16]) {
-        let start =
-            self.origin + self.layout.sample_at((stretch * self.steps) as i64 - self.layout.margin() as i64);
+    fn quantise(&self, stretch: usize, margin: usize, signs: &[i16], window: &mut [i16]) {
+        let start = self.origin + self.layout.sample_at((stretch * self.steps) as i64 - margin as i64);
         let [first, end] =
             [start, start + signs.len() as i64].map(|index| index.clamp(0, self.samples.len() as i64));
         let samples = &self.samples[first as usize..end as usize];
@@ -119,7 +137,8 @@ impl Stretches<'_> {
         before.fill(STRONGEST * i16::from(self.has_zeros[0]));
         after.fill(STRONGEST * i16::from(self.has_zeros[1]));
 
-        let gain = gain(samples);
+        let is_depunctured = margin > self.layout.margin();
+        let gain = gain(samples, if is_depunctured { TYPICAL_IF_DEPUNCTURED } else { TYPICAL });
         let limit = (STRONGEST / gain).min(127) as i8;
         for ((cost, &sample), &sign) in inside.iter_mut().zip(samples).zip(&signs[outside..]) {
             let scaled = i16::from(sample.clamp(-limit, limit)).wrapping_mul(gain).wrapping_mul(sign);
@@ -128,9 +147,9 @@ impl Stretches<'_> {
     }
 }
 
-/// The factor that brings samples to the [`TYPICAL`] size. It looks at a quarter of them, unless those are silent.
+/// The factor that brings samples to the `typical` size. It looks at a quarter of them, unless those are silent.
 #[inline(always)]
-fn gain(samples: &[i8]) -> i16 {
+fn gain(samples: &[i8], typical: u32) -> i16 {
     let mut sizes = 0u32;
     let mut squares = 0u32;
     let mut add = |samples: &[i8]| {
@@ -144,13 +163,16 @@ fn gain(samples: &[i8]) -> i16 {
     if !pieces.iter().fold(false, |_, piece| add(&piece[..64])) {
         add(samples);
     }
-    (TYPICAL * sizes).checked_div(squares).unwrap_or(1) as i16
+    (typical * sizes).checked_div(squares).unwrap_or(1) as i16
 }
 
 impl Scratch {
-    fn lay_out(&mut self, stretches: &Stretches<'_>) {
-        let layout = stretches.layout;
-        let steps = stretches.window_steps();
+    /// Prepares for windows of so many steps, unless the last ones were alike.
+    fn lay_out(&mut self, layout: &Layout, steps: usize) {
+        if self.shape.as_ref().is_some_and(|(last, last_steps)| (last, *last_steps) == (layout, steps)) {
+            return;
+        }
+        self.shape = Some((layout.clone(), steps));
         let len = layout.sample_at(steps as i64) as usize;
         self.signs.resize(len, 0);
         self.targets.clear();
@@ -167,14 +189,38 @@ impl Scratch {
         self.pairs.clear();
     }
 
-    /// Decodes as many stretches from `first` on as `bytes` has room for, at most one to a lane.
+    /// Fills a window for each of the `margins`. All lanes take the steps of the `longest`, so a shorter margin is
+    /// lengthened with silence. That favours no path, and so a stretch's bits do not depend on the other lanes.
     #[inline(always)]
-    fn decode<S: Simd>(&mut self, s: S, stretches: &Stretches<'_>, first: usize, bytes: &mut [u8]) {
-        let steps = stretches.window_steps();
-        self.windows.resize(lanes::<S>(), [[0; 8]; _]);
-        for (lane, window) in self.windows[..8 * bytes.len() / stretches.steps].iter_mut().enumerate() {
-            stretches.quantise(first + lane, &self.signs, window.as_flattened_mut());
+    fn fill_windows(&mut self, stretches: &Stretches<'_>, first: usize, margins: &[usize], longest: usize) {
+        let len = self.signs.len();
+        for (lane, (window, &margin)) in self.windows.iter_mut().zip(margins).enumerate() {
+            let window = &mut window.as_flattened_mut()[..len];
+            let mut silence = 0;
+            if margin < longest {
+                silence = stretches.layout.sample_at((longest - margin) as i64) as usize;
+                window.fill(0);
+            }
+            let own = silence..len - silence;
+            stretches.quantise(first + lane, margin, &self.signs[own.clone()], &mut window[own]);
         }
+    }
+
+    /// Decodes a stretch for each of the `margins`, from `first` on, and at most one to a lane.
+    #[inline(always)]
+    fn decode<S: Simd>(
+        &mut self,
+        s: S,
+        stretches: &Stretches<'_>,
+        first: usize,
+        margins: &[usize],
+        bytes: &mut [u8],
+    ) {
+        let margin = margins.iter().copied().fold(0, usize::max);
+        let steps = stretches.steps + 2 * margin;
+        self.lay_out(stretches.layout, steps);
+        self.windows.resize(lanes::<S>(), [[0; 8]; _]);
+        self.fill_windows(stretches, first, margins, margin);
         self.pairs.resize(rows::<S>(2 * steps) + 1, Row::ZERO);
         self.transpose(s);
 
@@ -188,7 +234,7 @@ impl Scratch {
         }
         let history = &self.history[size..][..steps / MEMORY * size];
         store(s, best(s, &history[history.len() - size..]), &mut between, 0);
-        let history = bytemuck::cast_slice(history);
+        let history = bytemuck::cast_slice(&history[margin / MEMORY * size..]);
         match lanes::<S>() {
             8 => trace_back::<8>(stretches, history, &between[0], bytes),
             16 => trace_back::<16>(stretches, history, &between[0], bytes),
@@ -215,13 +261,15 @@ impl Scratch {
 }
 
 /// A state is the six bits that led to it. All lanes go back together, so that their look-ups overlap.
+///
+/// The `history` starts after the first margin.
 fn trace_back<const LANES: usize>(stretches: &Stretches<'_>, history: &[i16], best: &Row, bytes: &mut [u8]) {
     let units = history.as_chunks::<LANES>().0.as_chunks::<STATES>().0.as_chunks::<{ UNIT / MEMORY }>().0;
     let best: &[i16] = bytemuck::cast_slice(&best.0);
     let mut states: [u32; LANES] = core::array::from_fn(|lane| (best[lane] & ORIGIN) as u32);
     let len = stretches.steps / 8;
     let differences = if stretches.layout.code.is_differential { u32::MAX } else { 0 };
-    for (unit, blocks) in units[stretches.layout.margin() / UNIT..].iter().enumerate().rev() {
+    for (unit, blocks) in units.iter().enumerate().rev() {
         let mut bits = states;
         unroll!(back in 0..4 => {
             for (lane, (state, bits)) in states.iter_mut().zip(&mut bits).enumerate() {

@@ -6,18 +6,22 @@ use core::fmt;
 use super::code::{Code, MEMORY, Tail};
 use super::layout::{Layout, Turn};
 use super::scaler::{Scaler, scale};
-use super::stretches::{Lanes, STRETCH, Stretches};
+use super::stretches::{LONGEST_MARGIN, Lanes, STRETCH, Stretches};
 use crate::error::{Error, Result};
 use crate::simd::Kernel;
 use crate::soft::{Sample, Slice, check_samples};
 
 /// Longer input is taken in pieces of this length, so that no copy of all of it is made.
 const PIECE_LEN: usize = 1 << 20;
+/// The samples that show whether input is depunctured. The share of faint ones is then known to 2%.
+const PROBE_LEN: usize = 256;
 
 /// Finds the likeliest data for a sample of each channel bit. The samples may have any scale, and positive means 0.
 ///
 /// It always gives some data: only an outer code or a checksum tells whether that is right. The top bit of
 /// each byte comes first. Long input is spread over the caller's rayon pool. See the [module](super) for a block.
+///
+/// A punctured code may also be decoded at rate 1/2, with a sample of 0 for each bit that was not sent.
 ///
 /// ```
 /// use farsight::convolutional::{Code, Encoder, Viterbi};
@@ -53,6 +57,31 @@ fn truncate_bits(bytes: &mut Vec<u8>, bits: usize) {
     if let Some(last) = bytes.last_mut() {
         *last &= 0xff << (bits.wrapping_neg() % 8);
     }
+}
+
+/// Whether the middle of the samples looks like a punctured code with zeros put in.
+///
+/// Rate 2/3 has the fewest zeros: a quarter. They need not be exact, as in offset binary, so all that is under an
+/// eighth of the mean size counts. Of Gaussian noise that is 8%, and of a signal less. The line is drawn at a fifth.
+fn is_depunctured(samples: &[i8]) -> bool {
+    let start = samples.len().saturating_sub(PROBE_LEN) / 2;
+    let probe = &samples[start..samples.len().min(start + PROBE_LEN)];
+    // Neither sum can wrap. In 16 bits they vectorise well.
+    let sizes = probe.iter().map(|sample| sample.unsigned_abs());
+    let total = sizes.clone().map(u16::from).fold(0, u16::wrapping_add);
+    let faint = (usize::from(total) / (8 * probe.len().max(1))) as u8;
+    let faint_count = sizes.map(|size| u16::from(size <= faint)).fold(0, u16::wrapping_add);
+    5 * usize::from(faint_count) > probe.len()
+}
+
+/// The longest margin that any samples may need. At rate 1/2 they may be those of any other rate, depunctured.
+fn longest_margin(layout: &Layout) -> usize {
+    if layout.code.rate() == (1, 2) { LONGEST_MARGIN } else { layout.margin() }
+}
+
+/// The margin that these samples need. Paths merge more slowly the more outputs are punctured.
+fn margin_for(layout: &Layout, samples: &[i8]) -> usize {
+    if is_depunctured(samples) { longest_margin(layout) } else { layout.margin() }
 }
 
 impl Viterbi {
@@ -105,8 +134,10 @@ impl Viterbi {
             steps,
             has_zeros: [true, tail == Tail::Zeros],
         };
+        // A margin gains nothing by being longer than the block.
+        let margin = margin_for(&self.layout, samples).min(all_steps.next_multiple_of(self.layout.margin()));
         let mut data = Vec::new();
-        self.lanes.decode(stretches, bits.div_ceil(steps), &mut data);
+        self.lanes.decode_with_margins(stretches, bits.div_ceil(steps), &|_| margin, &mut data);
         truncate_bits(&mut data, bits);
         Ok(data)
     }
@@ -121,13 +152,13 @@ impl Viterbi {
     pub fn push<S: Sample>(&mut self, samples: &[S]) -> Result<&[u8]> {
         check_samples(samples)?;
         self.output.clear();
+        let margin = longest_margin(&self.layout);
         for piece in samples.chunks(PIECE_LEN) {
             self.scaler.push(piece, &mut self.samples);
-            let count = self.steps_left().saturating_sub(self.layout.margin()) / STRETCH;
+            let count = self.steps_left().saturating_sub(margin) / STRETCH;
             self.decode_stretches(count);
             self.origin += self.layout.sample_at((count * STRETCH) as i64) as usize;
-            let spent =
-                self.origin.saturating_sub(self.layout.sample_at(self.layout.margin() as i64) as usize);
+            let spent = self.origin.saturating_sub(self.layout.sample_at(margin as i64) as usize);
             self.samples.drain(..spent);
             self.origin -= spent;
         }
@@ -154,7 +185,12 @@ impl Viterbi {
         let Self { layout, samples, origin, .. } = self;
         let stretches =
             Stretches { layout, samples, origin: *origin as i64, steps: STRETCH, has_zeros: [false; 2] };
-        self.lanes.decode(stretches, count, &mut self.output);
+        let stretch_len = layout.sample_at(STRETCH as i64) as usize;
+        let margin_of = |stretch: usize| {
+            let rest = &samples[*origin + stretch * stretch_len..];
+            margin_for(layout, &rest[..stretch_len.min(rest.len())])
+        };
+        self.lanes.decode_with_margins(stretches, count, &margin_of, &mut self.output);
     }
 }
 

@@ -107,6 +107,61 @@ fn streams_and_blocks_are_within_a_twentieth_of_a_decibel_of_floating_point() {
     }
 }
 
+/// The samples at rate 1/2, with `filler` for each output that was not sent.
+fn depunctured(patterns: [&str; 2], mut samples: &[f32], filler: f32) -> Vec<f32> {
+    let mut filled = Vec::new();
+    while !samples.is_empty() {
+        let mut pair = [filler; 2];
+        sent_at(patterns, filled.len() / 2)
+            .for_each(|output| pair[output] = *samples.split_off_first().unwrap());
+        filled.extend(pair);
+    }
+    filled
+}
+
+/// The reference gets the same noise, 0.05 dB stronger. A filler of 1/64 is what 127 means in offset binary.
+#[test]
+fn zeros_may_stand_for_what_was_punctured() {
+    let data = random_bytes(263, 64 * 640);
+    let mut viterbi = Viterbi::new(code("171,133"));
+    for (rate, patterns, deviation) in &RATES[1..] {
+        for (block_len, filler) in [(data.len(), 0.0), (64, 0.0), (64, 1.0 / 64.0)] {
+            let mut wrong = [0; 2];
+            for (index, data) in data.chunks(block_len).enumerate() {
+                let sent = encode(*patterns, data);
+                let samples = noisy(&sent, *deviation, &mut seeded(index as u64));
+                let samples = depunctured(*patterns, &samples, filler);
+                let decoded = if block_len == 64 {
+                    viterbi.decode_block(&samples, Tail::Zeros).unwrap()
+                } else {
+                    stream(&mut viterbi, &samples, 10_000)
+                };
+                let worse = noisy(&sent, deviation * 10f32.powf(0.05 / 20.0), &mut seeded(index as u64));
+                wrong[0] += wrong_bits(&decoded, data);
+                wrong[1] += wrong_bits(&likeliest(*patterns, &worse, data.len()), data);
+            }
+            assert!(wrong[0] <= wrong[1], "rate {rate}, blocks of {block_len}, filler {filler}: {wrong:?}");
+        }
+    }
+}
+
+/// Stretches with and without zeros then share registers, in a way that differs with the kernel and the cuts.
+#[test]
+fn every_kernel_gives_the_same_bits_where_puncturing_comes_and_goes() {
+    let mut rng = seeded(264);
+    let sent = Encoder::new(Code::CCSDS).push(&random_bytes(264, 12_000));
+    // In noise this strong, many bits depend on the length of the margins.
+    let mut samples = noisy(&sent, 1.5, &mut rng);
+    for burst in samples.chunks_mut(5000).step_by(3) {
+        burst.iter_mut().step_by(3).for_each(|sample| *sample = 0.0);
+    }
+    let one_stretch_at_a_time = stream(&mut Viterbi::new(Code::CCSDS), &samples, 100);
+    for kernel in kernels() {
+        let decoded = stream(&mut Viterbi::new(Code::CCSDS).with_kernel(kernel), &samples, samples.len());
+        assert_eq!(wrong_bits(&decoded, &one_stretch_at_a_time), 0, "{kernel}");
+    }
+}
+
 #[test]
 fn every_kernel_and_every_way_to_cut_a_stream_give_the_same_bits() {
     let mut rng = seeded(261);
