@@ -27,6 +27,24 @@ static int decode(block *sent, int is_peer) {
     return wrong;
 }
 
+/* Counts the wrong blocks of each decoder, which is always told that the first state is 0. The patterns say at which
+ * steps each output is sent. The others become 127, as in liquid-dsp. */
+static void compare(int blocks, int bits, int is_mid_stream, const char *first_pattern, const char *second_pattern, int noise) {
+    int wrong[2] = {0, 0}, period = (int)strlen(first_pattern);
+    for (int round = 0; round < blocks; round++) {
+        block sent = {{V27POLYA, V27POLYB}, bits, 0, 0, {0}, {0}};
+        randomize(sent.data, (size_t)bits / 8);
+        convolve(sent.polynomials, is_mid_stream ? below(64) : 0, sent.data, sent.bits + 6, noise, sent.symbols);
+        for (int step = 0; step < sent.bits + 6; step++) {
+            if (first_pattern[step % period] == '0') sent.symbols[2 * step] = 127;
+            if (second_pattern[step % period] == '0') sent.symbols[2 * step + 1] = 127;
+        }
+        for (int is_peer = 0; is_peer < 2; is_peer++) wrong[is_peer] += decode(&sent, is_peer) > 0;
+    }
+    /* The 3 allows for chance where the counts are small. */
+    CHECK(wrong[0] <= (noise ? wrong[1] * 1.15 + 3 : 0));
+}
+
 int main(int argc, char **argv) {
     static const int pairs[4][2] = {{V27POLYA, V27POLYB}, {V27POLYB, -V27POLYA}, {-V27POLYA, V27POLYB}, {0x79, 0x5b}};
     int wrong[2] = {0, 0};
@@ -40,6 +58,14 @@ int main(int argc, char **argv) {
         for (int is_peer = 0; is_peer < 2; is_peer++) wrong[is_peer] += decode(&sent, is_peer);
     }
     CHECK(wrong[1] > 10 * atoi(argv[1]) && wrong[0] < wrong[1] * 1.1 + 100);
+
+    /* Short blocks show what is lost at the ends, and long ones what is lost in between. */
+    for (int bits = 32; bits <= 512; bits *= 16) {
+        compare(atoi(argv[1]), bits, 1, "1", "1", 0);
+        compare(atoi(argv[1]), bits, 1, "1", "1", 18);
+        compare(atoi(argv[1]), bits, 0, "110", "101", 16);
+        compare(atoi(argv[1]), bits, 0, "1111010", "1000101", 14);
+    }
 
     uint8_t bytes[64] = {0};
     void *decoder = create_viterbi27(8);

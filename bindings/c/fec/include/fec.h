@@ -72,8 +72,9 @@ void delete_viterbi27(void *decoder);
 
 /* These return 0, or -1 for a NULL or a count that is out of range. A state is the last six bits, the newest lowest.
  *
- * Start a block. Then give two symbols for each step, in any number of calls: 0 is a sure 0, 255 a sure 1, and 128
- * says nothing. Then write the first `bits` bits to `data`, given the state that six more steps lead to.
+ * Start a block. Then give two symbols for each step, in any number of calls: 0 is a sure 0, 255 a sure 1, and 127
+ * or 128 says nothing. Then write the first `bits` bits to `data`, given the state that six more steps lead to.
+ * The first state is only favoured, so a block may start in mid-stream.
  */
 int init_viterbi27(void *decoder, int state);
 int update_viterbi27_blk(void *decoder, const unsigned char *symbols, int steps);
