@@ -5,7 +5,7 @@ use std::ffi::c_void;
 use farsight::Batch;
 
 use crate::codec::{Codec, Width, change, either};
-use crate::memory::{Output, addresses, array, check_apart, handle, symbols};
+use crate::memory::{Output, addresses, array, check_apart, handle, handle_mut, symbols};
 use crate::scratch::Scratch;
 use crate::status::{Result, Status, guarded};
 
@@ -206,5 +206,5 @@ pub unsafe extern "C" fn farsight_decode_with(
     let parity = is_apart.then_some((parity.cast_const(), parity_size));
     let request = Request { words: (words, size), parity, erased, changes, word_count };
     // SAFETY: the header's contract.
-    guarded(|| unsafe { request.decode(codec, Scratch::borrow(scratch)?) })
+    guarded(|| unsafe { request.decode(codec, handle_mut("scratch", scratch)?) })
 }

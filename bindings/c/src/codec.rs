@@ -7,7 +7,7 @@ use farsight::wide::{self, AnyCode};
 use crate::memory::{Output, array, create, destroy, handle, symbols, text};
 use crate::options::Key::*;
 use crate::options::{Options, Threads};
-use crate::status::{Result, Status, guarded};
+use crate::status::{Result, Status, guarded, guarded_or};
 
 pub(crate) enum Width {
     Bytes(Box<farsight::Codec>),
@@ -95,22 +95,22 @@ pub unsafe extern "C" fn farsight_codec_free(codec: *mut Codec) {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn farsight_word_len(codec: *const Codec) -> usize {
     // SAFETY: the header's contract.
-    unsafe { handle("codec", codec) }.map_or(0, |handle| either!(handle, codec => codec.code().word_len()))
+    guarded_or(|_| 0, || Ok(either!(unsafe { handle("codec", codec) }?, codec => codec.code().word_len())))
 }
 
 /// The data symbols in a word, k; or 0 if `codec` is null.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn farsight_data_len(codec: *const Codec) -> usize {
     // SAFETY: the header's contract.
-    unsafe { handle("codec", codec) }.map_or(0, |handle| either!(handle, codec => codec.code().data_len()))
+    guarded_or(|_| 0, || Ok(either!(unsafe { handle("codec", codec) }?, codec => codec.code().data_len())))
 }
 
 /// The bits in a symbol, m; or 0 if `codec` is null.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn farsight_symbol_bits(codec: *const Codec) -> u32 {
     // SAFETY: the header's contract.
-    unsafe { handle("codec", codec) }
-        .map_or(0, |handle| either!(handle, codec => codec.code().field().bits()))
+    let bits = || Ok(either!(unsafe { handle("codec", codec) }?, codec => codec.code().field().bits()));
+    guarded_or(|_| 0, bits)
 }
 
 /// Overwrites the parity of one word: its last n - k symbols, or its first if the spec says `reversed`.

@@ -1,20 +1,21 @@
 //! From a receiver's bits or samples to frames.
 
 use std::collections::VecDeque;
-use std::ffi::{CString, c_char, c_int};
+use std::ffi::{CStr, CString, c_char, c_int};
+use std::ptr::null;
 
 use farsight::capture::{self, Cadu, Format, Frames};
 use farsight::{Code, Codec};
 
-use crate::memory::{array, create, destroy, text};
+use crate::memory::{array, create, destroy, handle_mut, text};
 use crate::options::Key::*;
 use crate::options::{Options, Threads};
-use crate::status::{Refusal, Result, Status, guarded};
+use crate::status::{Refusal, Result, Status, guarded, guarded_or};
 
 /// One frame of a capture, decoded or lost.
 #[repr(C)]
 pub struct Frame {
-    /// Its data, until the next call on the deframer. A lost frame has none.
+    /// Its data, until the next frame is taken or the deframer is freed. A lost frame has none.
     pub data: *const u8,
     pub size: usize,
     /// Where its marker starts, in bits from the start of the capture. On a convolutional link these are decoded bits.
@@ -37,8 +38,9 @@ pub struct Deframer {
     deframer: capture::Deframer,
     threads: Threads,
     waiting: VecDeque<Waiting>,
-    /// What the caller was last given a pointer to.
-    lent: Vec<u8>,
+    /// What the caller was last given pointers to.
+    lent_data: Vec<u8>,
+    lent_flags: Option<CString>,
 }
 
 /// # Safety
@@ -77,7 +79,8 @@ impl Deframer {
             deframer,
             threads: options.into_threads("this deframer")?,
             waiting: VecDeque::new(),
-            lent: Vec::new(),
+            lent_data: Vec::new(),
+            lent_flags: None,
         })
     }
 
@@ -96,6 +99,13 @@ impl Deframer {
         Ok(Status::FARSIGHT_OK)
     }
 
+    fn next_frame(&mut self) -> Option<Frame> {
+        let Waiting { data, bit_offset, changes, is_inverted } = self.waiting.pop_front()?;
+        self.lent_data = data;
+        let (data, size) = (self.lent_data.as_ptr(), self.lent_data.len());
+        Some(Frame { data, size, bit_offset, changes, is_inverted: is_inverted.into() })
+    }
+
     fn flags(&self) -> Option<String> {
         let format = self.deframer.format()?;
         let codec = format.codec();
@@ -110,13 +120,6 @@ impl Deframer {
             format.randomizer()
         ))
     }
-}
-
-/// # Safety
-/// `deframer` is null, or valid for `'a` and used by nothing else.
-unsafe fn exclusive<'a>(deframer: *mut Deframer) -> Result<&'a mut Deframer> {
-    // SAFETY: the caller's promise.
-    Ok(unsafe { &mut (*array("deframer", deframer, 1)?)[0] })
 }
 
 /// Makes a deframer. Each text may be null, and so may `options`. If it fails, `*deframer` is null.
@@ -164,7 +167,8 @@ pub unsafe extern "C" fn farsight_deframer_push(
 ) -> Status {
     guarded(|| {
         // SAFETY: the header's contract.
-        let (deframer, bytes) = unsafe { (exclusive(deframer)?, &*array("bytes", bytes, size)?) };
+        let (deframer, bytes) =
+            unsafe { (handle_mut("deframer", deframer)?, &*array("bytes", bytes, size)?) };
         deframer.step(|deframer| deframer.push(bytes))
     })
 }
@@ -178,7 +182,8 @@ pub unsafe extern "C" fn farsight_deframer_push_i8(
 ) -> Status {
     guarded(|| {
         // SAFETY: the header's contract.
-        let (deframer, samples) = unsafe { (exclusive(deframer)?, &*array("samples", samples, count)?) };
+        let (deframer, samples) =
+            unsafe { (handle_mut("deframer", deframer)?, &*array("samples", samples, count)?) };
         deframer.step(|deframer| deframer.push_samples(samples))
     })
 }
@@ -192,7 +197,8 @@ pub unsafe extern "C" fn farsight_deframer_push_f32(
 ) -> Status {
     guarded(|| {
         // SAFETY: the header's contract.
-        let (deframer, samples) = unsafe { (exclusive(deframer)?, &*array("samples", samples, count)?) };
+        let (deframer, samples) =
+            unsafe { (handle_mut("deframer", deframer)?, &*array("samples", samples, count)?) };
         deframer.step(|deframer| deframer.push_samples(samples))
     })
 }
@@ -201,41 +207,33 @@ pub unsafe extern "C" fn farsight_deframer_push_f32(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn farsight_deframer_finish(deframer: *mut Deframer) -> Status {
     // SAFETY: the header's contract.
-    guarded(|| unsafe { exclusive(deframer) }?.step(capture::Deframer::finish))
+    guarded(|| unsafe { handle_mut("deframer", deframer) }?.step(capture::Deframer::finish))
 }
 
 /// Writes the oldest frame that waits, and returns 1. It returns 0 if none waits, or if a pointer is null.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn farsight_deframer_next(deframer: *mut Deframer, frame: *mut Frame) -> c_int {
-    // SAFETY: the header's contract.
-    let (Ok(deframer), Ok(_)) = (unsafe { exclusive(deframer) }, array("frame", frame, 1)) else { return 0 };
-    let Some(Waiting { data, bit_offset, changes, is_inverted }) = deframer.waiting.pop_front() else {
-        return 0;
+    let write_next = || {
+        // SAFETY: the header's contract.
+        let deframer = unsafe { handle_mut("deframer", deframer) }?;
+        array("frame", frame, 1)?;
+        let Some(next) = deframer.next_frame() else { return Ok(0) };
+        // SAFETY: it is aligned and not null, so by the header's contract it is valid.
+        unsafe { frame.write(next) };
+        Ok(1)
     };
-    deframer.lent = data;
-    let lent = &deframer.lent;
-    // SAFETY: it is valid, aligned and not null.
-    unsafe {
-        frame.write(Frame {
-            data: lent.as_ptr(),
-            size: lent.len(),
-            bit_offset,
-            changes,
-            is_inverted: is_inverted.into(),
-        })
-    };
-    1
+    guarded_or(|_| 0, write_next)
 }
 
 /// What is known of the link, as the flags of the command; or null while its format is unknown. The text lasts
-/// until the next call on the deframer.
+/// until this call is made again, or the deframer is freed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn farsight_deframer_flags(deframer: *mut Deframer) -> *const c_char {
-    // SAFETY: the header's contract.
-    let Ok(deframer) = (unsafe { exclusive(deframer) }) else { return std::ptr::null() };
-    let Some(flags) = deframer.flags().and_then(|flags| CString::new(flags).ok()) else {
-        return std::ptr::null();
+    let lend_flags = || {
+        // SAFETY: the header's contract.
+        let deframer = unsafe { handle_mut("deframer", deframer) }?;
+        deframer.lent_flags = deframer.flags().and_then(|flags| CString::new(flags).ok());
+        Ok(deframer.lent_flags.as_deref().map_or(null(), CStr::as_ptr))
     };
-    deframer.lent = flags.into_bytes_with_nul();
-    deframer.lent.as_ptr().cast()
+    guarded_or(|_| null(), lend_flags)
 }

@@ -4,7 +4,7 @@ use std::ffi::{CStr, c_char, c_void};
 use std::ops::Range;
 use std::ptr::{NonNull, slice_from_raw_parts_mut};
 
-use crate::status::{Refusal, Result};
+use crate::status::{Refusal, Result, guarded_or};
 
 /// The place of `count` items, which is aligned and not null.
 pub fn array<T>(name: &str, start: *const T, count: usize) -> Result<*mut [T]> {
@@ -51,6 +51,13 @@ pub fn check_apart(names: &str, ranges: &mut [Range<usize>]) -> Result<()> {
 pub unsafe fn handle<'a, T>(name: &str, handle: *const T) -> Result<&'a T> {
     // SAFETY: it is not null, so by the caller's promise it is valid.
     array(name, handle, 1).map(|_| unsafe { &*handle })
+}
+
+/// # Safety
+/// `handle` is null, or valid for `'a` and used by nothing else.
+pub unsafe fn handle_mut<'a, T>(name: &str, handle: *mut T) -> Result<&'a mut T> {
+    // SAFETY: it is not null, so by the caller's promise it is valid.
+    array(name, handle, 1).map(|_| unsafe { &mut *handle })
 }
 
 /// # Safety
@@ -102,5 +109,9 @@ pub unsafe fn create<T>(name: &str, place: *mut *mut T, make: impl FnOnce() -> R
 /// `handle` is null, or is from [`create`] and is not used again.
 pub unsafe fn destroy<T>(handle: *mut T) {
     // SAFETY: the caller's promise.
-    drop((!handle.is_null()).then(|| unsafe { Box::from_raw(handle) }));
+    let owned = (!handle.is_null()).then(|| unsafe { Box::from_raw(handle) });
+    guarded_or(drop, || {
+        drop(owned);
+        Ok(())
+    });
 }

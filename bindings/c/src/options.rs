@@ -5,7 +5,7 @@ use std::ffi::c_int;
 use farsight::CodecBuilder;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::memory::{array, create, destroy, handle};
+use crate::memory::{create, destroy, handle, handle_mut};
 use crate::status::{Refusal, Result, Status, guarded};
 
 /// The options. Each is a whole number, except the threshold. One that does not apply to a codec is refused.
@@ -133,7 +133,7 @@ pub unsafe extern "C" fn farsight_options_new(options: *mut *mut Options) -> Sta
 pub unsafe extern "C" fn farsight_options_set(options: *mut Options, key: c_int, value: f64) -> Status {
     guarded(|| {
         // SAFETY: the header's contract.
-        let options = unsafe { &mut (*array("options", options, 1)?)[0] };
+        let options = unsafe { handle_mut("options", options) }?;
         let unknown =
             || Refusal::argument(format!("the key is {key}, but must be from 0 to {}", KEYS.len() - 1));
         let &(key, most) = KEYS.get(key as usize).ok_or_else(unknown)?;

@@ -2,8 +2,8 @@
 
 use farsight::wide;
 
-use crate::memory::{array, create, destroy};
-use crate::status::{Result, Status, guarded};
+use crate::memory::{create, destroy};
+use crate::status::{Status, guarded};
 
 /// Memory that the calls which end in `_with` reuse. It may serve any codecs, but one thread at a time.
 ///
@@ -15,15 +15,6 @@ pub struct Scratch {
     pub(crate) wide: wide::Scratch,
     /// C's mask may hold any byte, which a `bool` may not.
     pub(crate) erased: Vec<bool>,
-}
-
-impl Scratch {
-    /// # Safety
-    /// `scratch` is null, or valid for `'a` and used nowhere else.
-    pub(crate) unsafe fn borrow<'a>(scratch: *mut Self) -> Result<&'a mut Self> {
-        // SAFETY: it is not null, so by the caller's promise it is valid.
-        array("scratch", scratch, 1).map(|_| unsafe { &mut *scratch })
-    }
 }
 
 /// Makes an empty scratch, which grows as calls need.

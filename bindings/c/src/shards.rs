@@ -4,7 +4,7 @@ use std::ffi::c_char;
 
 use farsight::{Health, ShardCodec};
 
-use crate::memory::{Output, addresses, array, check_apart, create, destroy, handle, text};
+use crate::memory::{Output, addresses, array, check_apart, create, destroy, handle, handle_mut, text};
 use crate::options::Key::{FARSIGHT_FORCE, FARSIGHT_HEADER};
 use crate::options::{Options, Threads};
 use crate::scratch::Scratch;
@@ -139,7 +139,7 @@ pub unsafe extern "C" fn farsight_shards_verify_with(
     // SAFETY: the header's contract.
     guarded(|| unsafe {
         let handle = handle("codec", codec)?;
-        let scratch = &mut Scratch::borrow(scratch)?.bytes;
+        let scratch = &mut handle_mut("scratch", scratch)?.bytes;
         let shards = handle.places(shards.cast(), count, size)?.map(|place| &*place);
         Ok(Status::ok_if(handle.threads.run(size, || handle.codec.verify_with(&shards[..count], scratch))?))
     })

@@ -63,22 +63,26 @@ pub(crate) fn leave_message(message: String) {
     let _ = MESSAGE.try_with(|own| own.replace(CString::new(message).unwrap_or_default()));
 }
 
-/// The body of every call, so that no panic reaches C.
+/// The body of every call, so that no panic reaches C. A refusal leaves its message, and gives `failure` its status.
+pub(crate) fn guarded_or<T>(failure: impl FnOnce(Status) -> T, body: impl FnOnce() -> Result<T>) -> T {
+    let fault = || Refusal(Status::FARSIGHT_INTERNAL, "farsight has a fault; please report it".into());
+    let result = catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|_| Err(fault()));
+    result.unwrap_or_else(|Refusal(status, message)| {
+        leave_message(message);
+        failure(status)
+    })
+}
+
+/// [`guarded_or`], for a call that returns its status.
 pub(crate) fn guarded(body: impl FnOnce() -> Result<Status>) -> Status {
-    let panicked =
-        |_| Err(Refusal(Status::FARSIGHT_INTERNAL, "farsight has a fault; please report it".into()));
-    catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(panicked).unwrap_or_else(
-        |Refusal(status, message)| {
-            leave_message(message);
-            status
-        },
-    )
+    guarded_or(|status| status, body)
 }
 
 /// Why this thread's last refused call was refused. Never null, and valid until its next call.
 #[unsafe(no_mangle)]
 pub extern "C" fn farsight_error_message() -> *const c_char {
-    MESSAGE.try_with(|message| message.borrow().as_ptr()).unwrap_or(c"".as_ptr())
+    let none = c"".as_ptr();
+    guarded_or(|_| none, || Ok(MESSAGE.try_with(|message| message.borrow().as_ptr()).unwrap_or(none)))
 }
 
 /// The version of the library, such as "0.1.0".

@@ -12,9 +12,13 @@ static uint8_t sent[FRAMES * PERIOD];
 /* Takes the frames that wait, and returns how many have come. */
 static int take(farsight_deframer *deframer, int count) {
     farsight_frame frame;
+    const char *flags = NULL;
     while (farsight_deframer_next(deframer, &frame)) {
         CHECK(count < FRAMES && frame.changes >= 0 && frame.size == 223);
-        CHECK(!memcmp(frame.data, sent + count++ * PERIOD + 4, 223));
+        /* Neither the flags nor a frame's data end the life of the other. */
+        CHECK(!flags || !strncmp(flags, "--code ", 7));
+        flags = farsight_deframer_flags(deframer);
+        CHECK(flags && !memcmp(frame.data, sent + count++ * PERIOD + 4, 223));
     }
     return count;
 }

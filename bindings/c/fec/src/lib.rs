@@ -20,7 +20,8 @@ fn guarded<T>(failure: T, body: impl FnOnce() -> Option<T>) -> T {
 /// `handle` is null, or is a box of this library that is not used again.
 unsafe fn destroy<T>(handle: *mut T) {
     // SAFETY: the caller's promise.
-    drop((!handle.is_null()).then(|| unsafe { Box::from_raw(handle) }));
+    let owned = (!handle.is_null()).then(|| unsafe { Box::from_raw(handle) });
+    guarded((), || owned.map(drop));
 }
 
 /// `None` for null, unless the length is 0.
