@@ -5,7 +5,7 @@ use std::ffi::c_void;
 use farsight::Batch;
 
 use crate::codec::{Codec, Width, change, either};
-use crate::memory::{Output, addresses, array, check_apart, handle, handle_mut, symbols};
+use crate::memory::{Output, addresses, array, check_apart, handle, handle_mut, overwrite, symbols};
 use crate::scratch::Scratch;
 use crate::status::{Result, Status, guarded};
 
@@ -95,12 +95,16 @@ pub unsafe extern "C" fn farsight_encode_batch(
     words: *mut c_void,
     size: usize,
 ) -> Status {
-    // SAFETY: the header's contract.
+    // SAFETY: the header's contract, and `overwrite` initialises the parity.
     guarded(|| unsafe {
         let handle = handle("codec", codec)?;
         either!(handle, codec => {
-            let words = &mut *symbols("words", words, size)?;
-            handle.threads.run(size, || codec.encode_batch_in_place(words))?;
+            let words = symbols("words", words, size)?;
+            let is_sure = handle.takes_any_symbol() && words.len().is_multiple_of(codec.frame_len());
+            overwrite(handle.parity_in(words, codec.interleave()), is_sure, || {
+                let words = &mut *words;
+                Ok(handle.threads.run(size, || codec.encode_batch_in_place(words))?)
+            })?;
         });
         Ok(Status::FARSIGHT_OK)
     })
@@ -137,13 +141,19 @@ pub unsafe extern "C" fn farsight_encode_parity(
     parity: *mut c_void,
     parity_size: usize,
 ) -> Status {
-    // SAFETY: the header's contract, and the two are apart.
+    // SAFETY: the header's contract; the two are apart, and `overwrite` initialises the parity.
     guarded(|| unsafe {
         let handle = handle("codec", codec)?;
         either!(handle, codec => {
             let [data, parity] = apart((data, size), (parity, parity_size))?;
-            let (data, parity) = (&*data, &mut *parity);
-            handle.threads.run(size, || codec.encode_parity(data, parity))?;
+            let frames = data.len() / codec.frame_data_len();
+            let is_whole = data.len().is_multiple_of(codec.frame_data_len())
+                && frames.checked_mul(codec.frame_len()) == Some(data.len() + parity.len());
+            let is_sure = handle.takes_any_symbol() && is_whole;
+            overwrite([parity], is_sure, || {
+                let (data, parity) = (&*data, &mut *parity);
+                Ok(handle.threads.run(size, || codec.encode_parity(data, parity))?)
+            })?;
         });
         Ok(Status::FARSIGHT_OK)
     })

@@ -4,7 +4,7 @@ use std::ffi::{c_char, c_void};
 
 use farsight::wide::{self, AnyCode};
 
-use crate::memory::{Output, array, create, destroy, handle, symbols, text};
+use crate::memory::{Output, array, create, destroy, handle, overwrite, part, symbols, text};
 use crate::options::Key::*;
 use crate::options::{Options, Threads};
 use crate::status::{Result, Status, guarded, guarded_or};
@@ -60,6 +60,27 @@ impl Codec {
         let builder = options.apply(FARSIGHT_INTERLEAVE, builder, |b, depth| b.interleave(depth as usize));
         let builder = options.take_for_bytes()(builder);
         Ok(Self { width: Width::Bytes(builder.build()?.into()), threads: options.into_threads("words")? })
+    }
+
+    /// Where the parity is among `words`, which are frames of `depth` words. The last may be short.
+    pub(crate) fn parity_in<T>(
+        &self,
+        words: *mut [T],
+        depth: usize,
+    ) -> impl Iterator<Item = *mut [T]> + Clone {
+        let frame_len = depth * either!(self, codec => codec.code().word_len());
+        let parity_len = depth * either!(self, codec => codec.code().parity_len());
+        let is_reversed = either!(self, codec => codec.code().is_reversed());
+        (0..words.len()).step_by(frame_len).map(move |start| {
+            let frame = part(words, start..start + frame_len);
+            let data_len = frame.len().saturating_sub(parity_len);
+            part(frame, if is_reversed { 0..parity_len } else { data_len..frame_len })
+        })
+    }
+
+    /// Whether every byte or pair of bytes is a symbol, so that only a length can be refused.
+    pub(crate) fn takes_any_symbol(&self) -> bool {
+        either!(self, codec => codec.code().field().bits().is_multiple_of(u8::BITS))
     }
 
     /// The size of decoding so many bytes. Past half the distance, one word may be worth threads.
@@ -118,9 +139,14 @@ pub unsafe extern "C" fn farsight_symbol_bits(codec: *const Codec) -> u32 {
 /// A word of fewer than n symbols is taken as shortened. Interleaving does not apply.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn farsight_encode(codec: *const Codec, word: *mut c_void, size: usize) -> Status {
-    // SAFETY: the header's contract.
+    // SAFETY: the header's contract, and `overwrite` initialises the parity.
     guarded(|| unsafe {
-        either!(handle("codec", codec)?, codec => codec.encode(&mut *symbols("word", word, size)?)?);
+        let handle = handle("codec", codec)?;
+        either!(handle, codec => {
+            let word = symbols("word", word, size)?;
+            let is_sure = handle.takes_any_symbol() && word.len() == codec.code().word_len();
+            overwrite(handle.parity_in(word, 1), is_sure, || Ok(codec.encode(&mut *word)?))?;
+        });
         Ok(Status::FARSIGHT_OK)
     })
 }

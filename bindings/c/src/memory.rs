@@ -1,6 +1,7 @@
 //! From C's pointers to Rust's references, with every check that can be made.
 
 use std::ffi::{CStr, c_char, c_void};
+use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::ptr::{NonNull, slice_from_raw_parts_mut};
 
@@ -89,6 +90,42 @@ impl<T> Output<T> {
             unsafe { array.cast::<T>().add(index).write(value) };
         }
     }
+}
+
+/// The part of an array within `range`, which is cut short at its end.
+pub fn part<T>(array: *mut [T], range: Range<usize>) -> *mut [T] {
+    let [start, end] = [range.start, range.end].map(|index| index.min(array.len()));
+    slice_from_raw_parts_mut(array.cast::<T>().wrapping_add(start), end - start)
+}
+
+/// Does `work`, which makes references to the `outputs` and overwrites them.
+///
+/// C may have left them uninitialised, which no reference allows, so they are zeroed first. A refusal must change
+/// nothing, so they get their old bytes back if `work` fails. Keeping those takes about as long as encoding, and
+/// is skipped if the call `is_sure` to be accepted.
+///
+/// # Safety
+/// The outputs are valid for writes, zero is a value of `T`, and no reference to them outlives `work`.
+pub unsafe fn overwrite<T: Copy, R>(
+    outputs: impl IntoIterator<Item = *mut [T], IntoIter: Clone>,
+    is_sure: bool,
+    work: impl FnOnce() -> Result<R>,
+) -> Result<R> {
+    let outputs = outputs.into_iter().map(|output| output as *mut [MaybeUninit<T>]);
+    let mut old = Vec::new();
+    if !is_sure {
+        // SAFETY: the caller's promise; and `MaybeUninit` may hold anything.
+        outputs.clone().for_each(|output| old.extend_from_slice(unsafe { &*output }));
+    }
+    // SAFETY: as above.
+    outputs.clone().for_each(|output| unsafe { &mut *output }.fill(MaybeUninit::zeroed()));
+    let result = work();
+    if result.is_err() {
+        // SAFETY: as above; and the references of `work` are done with.
+        let items = outputs.flat_map(|output| unsafe { &mut *output });
+        items.zip(old).for_each(|(item, old)| *item = old);
+    }
+    result
 }
 
 /// Stores a new handle, or null if `make` fails.

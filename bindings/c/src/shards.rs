@@ -2,17 +2,20 @@
 
 use std::ffi::c_char;
 
-use farsight::{Health, ShardCodec};
+use farsight::{Health, ShardCodec, ShardReport};
 
-use crate::memory::{Output, addresses, array, check_apart, create, destroy, handle, handle_mut, text};
+use crate::memory::{
+    Output, addresses, array, check_apart, create, destroy, handle, handle_mut, overwrite, part, text,
+};
 use crate::options::Key::{FARSIGHT_FORCE, FARSIGHT_HEADER};
 use crate::options::{Options, Threads};
 use crate::scratch::Scratch;
-use crate::status::{Refusal, Result, Status, guarded, leave_message};
+use crate::status::{Refusal, Result, Status, guarded};
 
 /// Encodes, checks and repairs stripes. A stripe is n pointers to `size` bytes each, the data first.
 pub struct Shards {
     codec: ShardCodec,
+    header: usize,
     threads: Threads,
 }
 
@@ -21,10 +24,10 @@ const MAX_SHARDS: usize = 256;
 
 impl Shards {
     fn new(spec: &str, mut options: Options) -> Result<Self> {
-        let builder = ShardCodec::builder(spec.parse()?);
-        let builder = options.apply(FARSIGHT_HEADER, builder, |b, header| b.header(header as usize));
+        let header = options.take(FARSIGHT_HEADER).map_or(0, |header| header as usize);
+        let builder = ShardCodec::builder(spec.parse()?).header(header);
         let builder = options.apply(FARSIGHT_FORCE, builder, |b, is_forced| b.force(is_forced == 1.0));
-        Ok(Self { codec: builder.build()?, threads: options.into_threads("shards")? })
+        Ok(Self { codec: builder.build()?, header, threads: options.into_threads("shards")? })
     }
 
     /// The places of the shards, which are apart, and then empty ones.
@@ -52,23 +55,51 @@ impl Shards {
         check_apart("two shards", &mut places.map(|place| addresses(place))[..count])?;
         Ok(places)
     }
+
+    /// What lies behind a shard's header.
+    fn body(&self, shard: *mut [u8]) -> *mut [u8] {
+        part(shard, self.header..usize::MAX)
+    }
+
+    /// Whether shards of this size are accepted whatever they hold.
+    fn takes_any_bytes(&self, size: usize) -> bool {
+        self.codec.code().field().bits() == u8::BITS && size >= self.header
+    }
+
+    /// Does `work` on a stripe that it may change, and whose `missing` shards it overwrites.
+    ///
+    /// # Safety
+    /// The places are valid and apart, and no reference into them is in use. `is_sure` is as for [`overwrite`].
+    unsafe fn change<T: Send>(
+        &self,
+        places: &[*mut [u8]],
+        missing: &[usize],
+        is_sure: bool,
+        work: impl FnOnce(&mut [&mut [u8]]) -> Result<T> + Send,
+    ) -> Result<T> {
+        let outputs =
+            (0..places.len()).filter(|shard| missing.contains(shard)).map(|shard| self.body(places[shard]));
+        // SAFETY: the caller's promise, and `overwrite` initialises the missing shards.
+        unsafe {
+            overwrite(outputs, is_sure, || {
+                let mut shards = Vec::from_iter(places.iter().map(|&place| &mut *place));
+                self.threads.run(shards[0].len(), || work(&mut shards))
+            })
+        }
+    }
 }
 
-/// Does `work` on a stripe that it may change.
-///
-/// # Safety
-/// The header's contract, and no reference into the shards is in use.
-unsafe fn change<T: Send>(
-    codec: *const Shards,
-    (shards, count, size): (*const *mut u8, usize, usize),
-    work: impl FnOnce(&ShardCodec, &mut [&mut [u8]]) -> farsight::Result<T> + Send,
-) -> Result<T> {
-    // SAFETY: the caller's promise; and the shards are apart.
-    let (handle, mut shards) = unsafe {
-        let handle = handle("codec", codec)?;
-        (handle, handle.places(shards.cast(), count, size)?.map(|place| &mut *place))
-    };
-    Ok(handle.threads.run(size, || work(&handle.codec, &mut shards[..count]))?)
+/// The status of a repair. One that changed nothing is a refusal, so that it leaves a message.
+fn status_of(report: &ShardReport) -> Result<Status> {
+    match report.health() {
+        Health::Intact | Health::Repaired => Ok(Status::FARSIGHT_OK),
+        Health::RebuiltUnchecked => Ok(Status::FARSIGHT_UNCHECKED),
+        _ => {
+            let too_many = || "too many shards are missing or corrupt".to_string();
+            let reason = report.doubt().map_or_else(too_many, |doubt| doubt.to_string());
+            Err(Refusal(Status::FARSIGHT_DAMAGED, reason))
+        }
+    }
 }
 
 /// Makes a codec from a spec such as "backblaze,n=14,k=10". The other matrices are "isal-cauchy", "zfec",
@@ -103,14 +134,17 @@ pub unsafe extern "C" fn farsight_shards_encode(
     count: usize,
     size: usize,
 ) -> Status {
-    // SAFETY: the header's contract. Data shards are only read, and all are apart.
+    // SAFETY: the header's contract. All are apart, data shards are only read, and `overwrite` initialises
+    // the others.
     guarded(|| unsafe {
         let handle = handle("codec", codec)?;
         let places = handle.places(shards.cast(), count, size)?;
         let (data, parity) = places[..count].split_at(handle.codec.code().data_len());
-        let data = Vec::from_iter(data.iter().map(|&place| &*place));
-        let mut parity = Vec::from_iter(parity.iter().map(|&place| &mut *place));
-        handle.threads.run(size, || handle.codec.encode_parity(&data, &mut parity))?;
+        overwrite(parity.iter().map(|&place| handle.body(place)), handle.takes_any_bytes(size), || {
+            let data = Vec::from_iter(data.iter().map(|&place| &*place));
+            let mut parity = Vec::from_iter(parity.iter().map(|&place| &mut *place));
+            Ok(handle.threads.run(size, || handle.codec.encode_parity(&data, &mut parity))?)
+        })?;
         Ok(Status::FARSIGHT_OK)
     })
 }
@@ -158,7 +192,12 @@ pub unsafe extern "C" fn farsight_shards_rebuild(
     // SAFETY: the header's contract. The indices are copied first.
     guarded(|| unsafe {
         let missing = (*array("missing", missing, missing_count)?).to_vec();
-        change(codec, (shards, count, size), |codec, shards| codec.rebuild(shards, &missing))?;
+        let handle = handle("codec", codec)?;
+        let places = &handle.places(shards.cast(), count, size)?[..count];
+        let can_rebuild =
+            missing.len() <= handle.codec.code().parity_len() && missing.iter().all(|&shard| shard < count);
+        let is_sure = handle.takes_any_bytes(size) && can_rebuild;
+        handle.change(places, &missing, is_sure, |shards| Ok(handle.codec.rebuild(shards, &missing)?))?;
         Ok(Status::FARSIGHT_OK)
     })
 }
@@ -181,17 +220,17 @@ pub unsafe extern "C" fn farsight_shards_repair(
     guarded(|| unsafe {
         let missing = (*array("missing", missing, missing_count)?).to_vec();
         let flags = Output::new("corrupt", corrupt, count, count)?;
-        let report = change(codec, (shards, count, size), |codec, shards| codec.repair(shards, &missing))?;
-        let corrupt = report.corrupt_shards();
-        flags.fill((0..count).map(|shard| corrupt.contains(&shard).into()));
-        Ok(match report.health() {
-            Health::Intact | Health::Repaired => Status::FARSIGHT_OK,
-            Health::RebuiltUnchecked => Status::FARSIGHT_UNCHECKED,
-            _ => {
-                let too_many = || "too many shards are missing or corrupt".to_string();
-                leave_message(report.doubt().map_or_else(too_many, |doubt| doubt.to_string()));
-                Status::FARSIGHT_DAMAGED
-            }
-        })
+        let handle = handle("codec", codec)?;
+        let places = &handle.places(shards.cast(), count, size)?[..count];
+        let mut corrupt = None;
+        let status = handle.change(places, &missing, false, |shards| {
+            let report = handle.codec.repair(shards, &missing)?;
+            corrupt = Some(report.corrupt_shards());
+            status_of(&report)
+        });
+        if let Some(corrupt) = corrupt {
+            flags.fill((0..count).map(|shard| corrupt.contains(&shard).into()));
+        }
+        status
     })
 }

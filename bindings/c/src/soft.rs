@@ -3,7 +3,7 @@
 use farsight::Sample;
 
 use crate::codec::{Codec, Width, change};
-use crate::memory::{Output, addresses, array, check_apart, handle};
+use crate::memory::{Output, addresses, array, check_apart, handle, overwrite};
 use crate::status::{Refusal, Result, Status, guarded};
 
 /// # Safety
@@ -23,10 +23,14 @@ unsafe fn decode<S: Sample>(
     let needed = words.len().div_ceil(codec.code().word_len());
     let changes = Output::new("changes", changes, word_count, needed)?;
     let probabilities = Output::new("probabilities", probabilities, word_count, needed)?;
-    // SAFETY: both are valid, and they are apart.
-    let (samples, words) = unsafe { (&*samples, &mut *words) };
     let effort = if needed > 1 { usize::MAX } else { 0 };
-    let report = handle.threads.run(effort, || codec.decode_soft(samples, words))?;
+    // SAFETY: both are valid, they are apart, and `overwrite` initialises the words.
+    let report = unsafe {
+        overwrite([words], false, || {
+            let (samples, words) = (&*samples, &mut *words);
+            Ok(handle.threads.run(effort, || codec.decode_soft(samples, words))?)
+        })
+    }?;
     // SAFETY: they are valid, and the references above are done with.
     unsafe {
         changes.fill(report.outcomes().iter().map(|outcome| change!(outcome)));

@@ -58,7 +58,7 @@ thread_local! {
     static MESSAGE: RefCell<CString> = RefCell::default();
 }
 
-pub(crate) fn leave_message(message: String) {
+fn leave_message(message: String) {
     // While a thread ends, its message may be gone already.
     let _ = MESSAGE.try_with(|own| own.replace(CString::new(message).unwrap_or_default()));
 }

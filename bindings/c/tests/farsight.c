@@ -195,6 +195,62 @@ static void shards(void) {
     farsight_shards_free(codec);
 }
 
+/* Only the data is initialised, so valgrind sees any parity that is read or left out. */
+static void parity_may_be_uninitialised(const char *spec, size_t depth, int is_reversed, size_t data_size) {
+    farsight_codec *codec = codec_of(spec, option(NULL, FARSIGHT_INTERLEAVE, (double)depth));
+    size_t width = farsight_symbol_bits(codec) > 8 ? 2 : 1, frame_data = width * depth * farsight_data_len(codec);
+    size_t frame_parity = width * depth * farsight_word_len(codec) - frame_data;
+    size_t parity_size = (data_size + frame_data - 1) / frame_data * frame_parity, size = data_size + parity_size;
+    uint8_t *data = malloc(data_size), *parity = malloc(parity_size), *words = malloc(size), *word = malloc(size);
+    memset(data, 3, data_size);
+    CHECK(farsight_encode_parity(codec, data, data_size, parity, parity_size) == FARSIGHT_OK);
+    CHECK(farsight_verify_apart(codec, data, data_size, parity, parity_size) == FARSIGHT_OK);
+
+    uint8_t *first_data = words + (is_reversed ? frame_parity : 0);
+    for (size_t at = 0; at < data_size; at++) first_data[at + at / frame_data * frame_parity] = 3;
+    memcpy(word, words, size);
+    CHECK(farsight_encode_batch(codec, words, size) == FARSIGHT_OK);
+    CHECK(farsight_decode_batch(codec, words, size, NULL, NULL, 0) == FARSIGHT_OK);
+    for (size_t at = 0; at < data_size; at++) CHECK(first_data[at + at / frame_data * frame_parity] == 3);
+    if (depth == 1) CHECK(farsight_encode(codec, word, frame_data + frame_parity) == FARSIGHT_OK && !memcmp(word, words, frame_data + frame_parity));
+    free(data), free(parity), free(words), free(word);
+    farsight_codec_free(codec);
+}
+
+static void refusals_leave_outputs_alone(const char *spec) {
+    farsight_codec *codec = codec_of(spec, NULL);
+    farsight_shards *stripes;
+    farsight_options *options = option(NULL, FARSIGHT_HEADER, 4);
+    CHECK(farsight_shards_new(spec, options, &stripes) == FARSIGHT_OK);
+    uint8_t bytes[6][20], before[6][20], *list[6], *all = (uint8_t *)bytes;
+    for (int shard = 0; shard < 6; shard++) list[shard] = bytes[shard];
+    for (size_t at = 0; at < sizeof bytes; at++) all[at] = (uint8_t)(16 + below(240));
+    memcpy(before, bytes, sizeof bytes);
+
+    CHECK(farsight_encode(codec, all, 7) < 0 && farsight_encode(codec, all, 2) < 0 && farsight_encode_batch(codec, all, 13) < 0);
+    CHECK(farsight_encode_parity(codec, list[0], 8, list[1], 5) < 0 && farsight_encode_parity(codec, list[0], 9, list[1], 3) < 0);
+    CHECK(farsight_decode_soft_i8(codec, (int8_t *)list[0], 5, list[1], 6, NULL, NULL, 0) < 0);
+    CHECK(farsight_shards_encode(stripes, list, 6, 3) < 0);
+    CHECK(farsight_shards_rebuild(stripes, list, 6, 20, (size_t[]){0, 1, 2}, 3) < 0);
+    CHECK(farsight_shards_rebuild(stripes, list, 6, 20, (size_t[]){0, 6}, 2) < 0);
+    CHECK(farsight_shards_repair(stripes, list, 6, 20, (size_t[]){1, 1}, 2, NULL) != FARSIGHT_OK);
+    if (farsight_symbol_bits(codec) < 8) {
+        CHECK(farsight_encode(codec, all, 6) < 0 && farsight_encode_batch(codec, all, 12) < 0);
+        CHECK(farsight_encode_parity(codec, list[0], 8, list[1], 4) < 0 && farsight_shards_encode(stripes, list, 6, 20) < 0);
+        CHECK(farsight_shards_rebuild(stripes, list, 6, 20, (size_t[]){0}, 1) < 0);
+    }
+    CHECK(!memcmp(bytes, before, sizeof bytes));
+
+    /* Nor is a header any part of the output. */
+    for (int shard = 0; shard < 4; shard++) memset(list[shard] + 4, shard, 16);
+    CHECK(farsight_shards_encode(stripes, list, 6, 20) == FARSIGHT_OK);
+    CHECK(farsight_shards_rebuild(stripes, list, 6, 20, (size_t[]){2}, 1) == FARSIGHT_OK && bytes[2][4] == 2);
+    for (int shard = 0; shard < 6; shard++) CHECK(!memcmp(bytes[shard], before[shard], 4));
+    farsight_options_free(options);
+    farsight_shards_free(stripes);
+    farsight_codec_free(codec);
+}
+
 static void refusals(void) {
     farsight_codec *codec = codec_of("ccsds", NULL), *none = codec;
     uint8_t word[510] = {1};
@@ -233,6 +289,13 @@ int main(void) {
     soft_input();
     wide_symbols();
     shards();
+    parity_may_be_uninitialised("ccsds", 1, 0, 40 * 223 + 9);
+    parity_may_be_uninitialised("ccsds", 5, 0, 10 * 223);
+    parity_may_be_uninitialised("n=15,k=9,m=4,reversed", 1, 1, 20);
+    parity_may_be_uninitialised("n=40,k=30,reversed", 3, 1, 180);
+    parity_may_be_uninitialised("kp4", 1, 0, 2 * 600);
+    refusals_leave_outputs_alone("n=6,k=4");
+    refusals_leave_outputs_alone("n=6,k=4,m=4");
     refusals();
     CHECK(threads_running() == 1);
 
