@@ -6,6 +6,7 @@ use farsight::capture::{self, Cadu, Frames, Framing};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
+use pyo3::{PyTraverseError, PyVisit};
 
 use crate::checks::Raised;
 use crate::codec::{Codec, Options};
@@ -14,7 +15,8 @@ use crate::host::{parse, refusal, released, released_with_checks, with, with_byt
 #[pyclass(frozen, module = "farsight._native")]
 pub struct Format {
     format: Box<capture::Format>,
-    raised: Raised,
+    /// The owner of the format's checks.
+    codec: Py<Codec>,
 }
 
 #[pymethods]
@@ -22,17 +24,16 @@ impl Format {
     /// Without a marker, it is a transport stream.
     #[new]
     fn new(
-        codec: &Codec,
+        codec: Py<Codec>,
         marker: Option<&str>,
         randomizer: &str,
         marker_errors: Option<u32>,
         is_lsb_first: bool,
     ) -> PyResult<Self> {
-        let raised = codec.raised.clone();
-        let codec = codec.bytes("captures are")?.clone();
+        let copy = codec.get().bytes("captures are")?.clone();
         let format = match marker {
-            Some(marker) => capture::Format::new(codec, parse(marker)?),
-            None => capture::Format::transport_stream(codec),
+            Some(marker) => capture::Format::new(copy, parse(marker)?),
+            None => capture::Format::transport_stream(copy),
         };
         let mut format = format.map_err(refusal)?.with_randomizer(parse(randomizer)?);
         if let Some(bits) = marker_errors {
@@ -41,7 +42,11 @@ impl Format {
         if is_lsb_first {
             format = format.with_lsb_first().map_err(refusal)?;
         }
-        Ok(Self { format: format.into(), raised })
+        Ok(Self { format: format.into(), codec })
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(&self.codec)
     }
 
     fn period(&self) -> u64 {
@@ -59,7 +64,8 @@ type Given<'py> = (Bound<'py, PyBytes>, Bound<'py, PyArray1<i64>>);
 #[pyclass(frozen, module = "farsight._native")]
 pub struct Deframer {
     deframer: Box<Mutex<capture::Deframer>>,
-    raised: Raised,
+    /// The owner of the deframer's checks, if it can have any.
+    codec: Option<Py<Codec>>,
 }
 
 impl Deframer {
@@ -68,14 +74,14 @@ impl Deframer {
         mut deframer: capture::Deframer,
         keeps_parity: bool,
         link: Option<&str>,
-        raised: Raised,
+        codec: Option<Py<Codec>>,
     ) -> PyResult<Self> {
         if let Some(link) = link {
             deframer = deframer
                 .convolutional((link != "auto").then(|| parse(link)).transpose()?)
                 .map_err(refusal)?;
         }
-        Ok(Self { deframer: Box::new(deframer.keep_parity(keeps_parity).into()), raised })
+        Ok(Self { deframer: Box::new(deframer.keep_parity(keeps_parity).into()), codec })
     }
 
     /// Only without the interpreter's lock, or two threads could each wait for the other.
@@ -88,7 +94,9 @@ impl Deframer {
         py: Python<'py>,
         step: impl FnOnce(&mut capture::Deframer) -> farsight::Result<&Frames> + Send,
     ) -> PyResult<Given<'py>> {
-        let (data, table) = released_with_checks(py, &self.raised, || {
+        let no_checks = Raised::default();
+        let raised = self.codec.as_ref().map_or(&no_checks, |codec| &codec.get().checks.raised);
+        let (data, table) = released_with_checks(py, raised, || {
             let mut deframer = self.lock();
             let frames = step(&mut deframer)?;
             let table = frames.iter().flat_map(|frame| {
@@ -112,8 +120,17 @@ impl Deframer {
 #[pymethods]
 impl Deframer {
     #[new]
-    fn new(format: &Format, keeps_parity: bool, link: Option<&str>) -> PyResult<Self> {
-        Self::of(capture::Deframer::new((*format.format).clone()), keeps_parity, link, format.raised.clone())
+    fn new(py: Python<'_>, format: &Format, keeps_parity: bool, link: Option<&str>) -> PyResult<Self> {
+        Self::of(
+            capture::Deframer::new((*format.format).clone()),
+            keeps_parity,
+            link,
+            Some(format.codec.clone_ref(py)),
+        )
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(&self.codec)
     }
 
     #[staticmethod]
@@ -132,7 +149,7 @@ impl Deframer {
             randomizer.map(parse).transpose()?,
             Cadu::randomizer,
         );
-        Self::of(capture::Deframer::cadu(known).map_err(refusal)?, keeps_parity, link, Raised::default())
+        Self::of(capture::Deframer::cadu(known).map_err(refusal)?, keeps_parity, link, None)
     }
 
     fn push<'py>(&self, piece: &Bound<'py, PyAny>) -> PyResult<Given<'py>> {

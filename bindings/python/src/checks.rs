@@ -2,8 +2,10 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
+use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
+use pyo3::{PyTraverseError, PyVisit};
 
 /// The first exception that a check has raised during one call.
 type Slot = Mutex<Option<PyErr>>;
@@ -32,28 +34,58 @@ impl Raised {
         }))
     }
 
+    /// Gives the exception to each call that is under way, and has none yet.
+    fn raise(&self, exception: impl Fn() -> PyErr) {
+        let Some(calls) = &self.0 else { return };
+        let slots = Vec::from_iter(lock(calls).iter().filter_map(Weak::upgrade));
+        for slot in slots {
+            let exception = exception();
+            lock(&slot).get_or_insert(exception);
+        }
+    }
+}
+
+/// The functions of one codec, and what they raise.
+///
+/// Copies of the codec share one reference to each function, and the garbage collector must be shown it once. So
+/// only the [`Codec`](crate::codec::Codec) does that, and whatever keeps a copy holds and shows that `Codec`.
+#[derive(Default)]
+pub struct Checks {
+    functions: Vec<Arc<Py<PyAny>>>,
+    pub raised: Raised,
+}
+
+impl Checks {
     /// The function as a check. It is given the symbols as bytes, low byte first.
-    pub fn check<S: Copy + Into<u16>>(
+    pub fn add<S: Copy + Into<u16>>(
         &mut self,
         function: Py<PyAny>,
     ) -> impl Fn(&[S]) -> bool + Send + Sync + use<S> {
-        let calls = Arc::clone(self.0.get_or_insert_default());
+        let function = Arc::new(function);
+        self.functions.push(Arc::clone(&function));
+        self.raised.0.get_or_insert_default();
+        let raised = self.raised.clone();
         move |data| {
             let bytes =
                 data.iter().flat_map(|&symbol| symbol.into().to_le_bytes().into_iter().take(size_of::<S>()));
             let bytes = Vec::from_iter(bytes);
-            Python::attach(|py| {
+            let verdict = Python::try_attach(|py| {
                 let verdict = function.bind(py).call1((PyBytes::new(py, &bytes),));
                 verdict.and_then(|verdict| verdict.is_truthy()).unwrap_or_else(|error| {
-                    let slots = Vec::from_iter(lock(&calls).iter().filter_map(Weak::upgrade));
-                    for slot in slots {
-                        let error = error.clone_ref(py);
-                        lock(&slot).get_or_insert(error);
-                    }
+                    raised.raise(|| error.clone_ref(py));
                     false
                 })
+            });
+            verdict.unwrap_or_else(|| {
+                raised.raise(|| PyRuntimeError::new_err("a check cannot be called while Python shuts down"));
+                false
             })
         }
+    }
+
+    /// No `__clear__` goes with this. The functions never change, so a cycle has another link that can be cut.
+    pub fn traverse(&self, visit: &PyVisit<'_>) -> Result<(), PyTraverseError> {
+        self.functions.iter().try_for_each(|function| visit.call(&**function))
     }
 }
 

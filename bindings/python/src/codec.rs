@@ -6,8 +6,9 @@ use numpy::PyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
+use pyo3::{PyTraverseError, PyVisit};
 
-use crate::checks::Raised;
+use crate::checks::Checks;
 use crate::host::{Kept, flat, flat_mut, parse, refusal, released, released_with_checks, with, with_samples};
 use crate::report::{Records, Report};
 
@@ -106,7 +107,7 @@ fn marks(erased: &Bound<'_, PyAny>) -> PyResult<Vec<bool>> {
 #[pyclass(frozen, module = "farsight._native")]
 pub struct Codec {
     pub width: Width,
-    pub raised: Raised,
+    pub checks: Checks,
 }
 
 impl Codec {
@@ -126,7 +127,7 @@ impl Codec {
         word_check: Option<Py<PyAny>>,
         frame_check: Option<Py<PyAny>>,
     ) -> PyResult<Self> {
-        let mut raised = Raised::default();
+        let mut checks = Checks::default();
         let width = match parse(spec)? {
             AnyCode::Wide(_) if frame_check.is_some() => {
                 return Err(only_for_bytes("`confirm_frames_with` is"));
@@ -134,20 +135,24 @@ impl Codec {
             AnyCode::Wide(code) => {
                 let builder = options.for_wide(wide::Codec::builder(code))?;
                 let builder =
-                    with(builder, word_check, |builder, check| builder.confirm_with(raised.check(check)));
+                    with(builder, word_check, |builder, check| builder.confirm_with(checks.add(check)));
                 lay_out!(layout, builder).build().map(|codec| Width::Wide(codec.into(), Kept::default()))
             }
             AnyCode::Bytes(code) => {
                 let builder = options.for_bytes()?(farsight::Codec::builder(code));
                 let builder =
-                    with(builder, word_check, |builder, check| builder.confirm_with(raised.check(check)));
+                    with(builder, word_check, |builder, check| builder.confirm_with(checks.add(check)));
                 let builder = with(builder, frame_check, |builder, check| {
-                    builder.confirm_frames_with(raised.check(check))
+                    builder.confirm_frames_with(checks.add(check))
                 });
                 lay_out!(layout, builder).build().map(|codec| Width::Bytes(codec.into(), Kept::default()))
             }
         };
-        Ok(Self { width: width.map_err(refusal)?, raised })
+        Ok(Self { width: width.map_err(refusal)?, checks })
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        self.checks.traverse(&visit)
     }
 
     /// n, k, m and the radius.
@@ -229,7 +234,7 @@ impl Codec {
             };
             let batch = with(batch, erased.as_deref(), Batch::with_erasures);
             scratch.lend(|scratch| {
-                released_with_checks(py, &self.raised, move || codec.decode_with(batch, scratch))?.records(py)
+                released_with_checks(py, &self.checks.raised, move || codec.decode_with(batch, scratch))?.records(py)
             })
         })
     }
@@ -244,7 +249,7 @@ impl Codec {
         let mut records = None;
         let words = PyBytes::new_with(py, received.len(), |words| {
             scratch.lend(|scratch| {
-                let report = released_with_checks(py, &self.raised, move || {
+                let report = released_with_checks(py, &self.checks.raised, move || {
                     words.copy_from_slice(received);
                     codec.decode_with(Batch::new(words), scratch)
                 })?;
@@ -265,7 +270,7 @@ impl Codec {
         let mut words = flat_mut(words)?;
         let words = words.as_slice_mut()?;
         let report = with_samples!(samples, samples => {
-            released_with_checks(py, &self.raised, || codec.decode_soft(samples, words))
+            released_with_checks(py, &self.checks.raised, || codec.decode_soft(samples, words))
         })?;
         Ok((report.records(py)?, PyArray1::from_iter(py, (0..).map_while(|word| report.probability(word)))))
     }

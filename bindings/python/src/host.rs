@@ -57,7 +57,8 @@ pub fn released_with_checks<T: Send>(
             let signalled = Rc::clone(&signalled);
             let watch = watch.clone();
             move || {
-                let handled = Python::attach(|py| py.check_signals());
+                // While Python shuts down it handles no signals, but a finaliser may still decode.
+                let handled = Python::try_attach(|py| py.check_signals()).unwrap_or(Ok(()));
                 handled.map_err(|error| signalled.set(Some(error))).is_err() || watch.has_raised()
             }
         };

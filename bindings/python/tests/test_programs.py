@@ -1,11 +1,13 @@
 """What a real program meets: Ctrl-C, foreign buffers, a type checker, and its own functions as checks."""
 
 import ctypes
+import gc
 import mmap
 import pickle
 import signal
 import subprocess
 import sys
+import weakref
 import zlib
 from array import array
 from collections.abc import Callable
@@ -193,6 +195,66 @@ def test_what_a_check_raises_reaches_its_callers_once() -> None:
     assert codec.decode(good)
     with pytest.raises(TypeError, match="must be a function"):
         Codec("20,12", confirm_with=b"crc")  # type: ignore[arg-type]
+
+
+class Receiver:
+    """Its own method is its codec's check, which makes a cycle."""
+
+    def __init__(self, option: str, make: Callable[[Codec], object]) -> None:
+        options: dict[str, Any] = {option: self.accepts}
+        self.made = make(Codec("20,12", **options))
+
+    def accepts(self, data: bytes) -> bool:
+        return data[0] == 1
+
+
+@pytest.mark.parametrize("option", ["confirm_with", "confirm_frames_with"])
+@pytest.mark.parametrize("make", [lambda codec: codec, Format, lambda codec: Deframer(Format(codec))])
+def test_a_cycle_through_a_check_is_collected(option: str, make: Callable[[Codec], object]) -> None:
+    receiver = weakref.ref(Receiver(option, make))
+    gc.collect()
+    assert receiver() is None
+
+
+def test_a_check_lives_as_long_as_a_deframer_that_calls_it() -> None:
+    receiver = Receiver("confirm_with", lambda codec: Deframer(Format(codec)))
+    deframer, watched = vars(receiver.made)["_native"], weakref.ref(receiver)
+    del receiver
+    gc.collect()
+    assert watched() is not None
+    capture = np.frombuffer(Format(Codec("20,12")).encode(bytes([1]) * 120), np.uint8)
+    assert deframer.push(capture)[0] + deframer.finish()[0] == bytes([1]) * 120
+
+
+def test_a_finaliser_may_decode_while_python_shuts_down() -> None:
+    program = """
+import os, sys, time
+from farsight import Codec
+
+class Last:
+    def __init__(self):
+        self.write, self.clock, self.is_finalizing = os.write, time.monotonic, sys.is_finalizing
+        self.plain, self.checked = Codec("ccsds", radius=17), Codec("ccsds", confirm_with=bool)
+        self.word = bytes(range(1, 18)) + bytes(238)
+        assert self.plain.decode(self.word) and self.checked.decode(bytes(255))
+
+    def __del__(self):
+        assert self.is_finalizing()
+        # The batch grows until it is long enough to look for signals, whatever the CPU.
+        words, seconds = self.word, 0
+        while seconds < 0.2:
+            words, start = 2 * words, self.clock()
+            assert self.plain.decode(words)
+            seconds = self.clock() - start
+        try:
+            self.checked.decode(bytes(255))
+        except RuntimeError as error:
+            self.write(1, str(error).encode())
+
+last = Last()
+"""
+    ran = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
+    assert (ran.stdout, ran.stderr) == ("a check cannot be called while Python shuts down", "")
 
 
 def test_a_list_takes_a_method_and_a_solver() -> None:
