@@ -44,18 +44,23 @@ def test_objects_work_wherever_python_puts_them() -> None:
         assert not len(deframer.finish())
 
 
-SLOW: list[Callable[[], object]] = [
-    lambda: Codec("ccsds", radius=17).decode(noise(40_000, 255)),
-    lambda: Codec("ccsds", radius=17).decode(noise(40_000, 255).tobytes()),
-    lambda: Codec("64,48", budget=1 << 20).decode_soft((noise(4000, 512) & 64).view(np.int8) - 32),
-    lambda: ListDecoder("ccsds", 17).decode_batch(noise(40_000, 255)),
-    lambda: Codec("n=3000,k=1000,m=16").decode(noise(3000, 3000)),
+SLOW: list[Callable[[int], object]] = [
+    lambda scale: Codec("ccsds", radius=17).decode(noise(4000 * scale, 255)),
+    lambda scale: Codec("ccsds", radius=17).decode(noise(4000 * scale, 255).tobytes()),
+    lambda scale: Codec("64,48", budget=1 << 20).decode_soft(
+        (noise(2000 * scale, 512) & 64).view(np.int8) - 32
+    ),
+    lambda scale: ListDecoder("ccsds", 17).decode_batch(noise(4000 * scale, 255)),
+    lambda scale: Codec("n=3000,k=1000,m=16").decode(noise(1000 * scale, 3000)),
 ]
 
 
 @pytest.mark.parametrize("call", SLOW)
-def test_a_signal_ends_a_batch_before_its_end(call: Callable[[], object]) -> None:
-    """The handler runs again and again only if the call lets it. A pending signal runs it just once."""
+def test_a_signal_ends_a_batch_before_its_end(call: Callable[[int], object]) -> None:
+    """The handler runs again and again only if the call lets it. A pending signal runs it just once.
+
+    A call looks for signals by the clock, so the batch doubles until it is long enough for this CPU.
+    """
     turns = []
 
     def handle(_number: int, frame: Any) -> None:
@@ -68,7 +73,9 @@ def test_a_signal_ends_a_batch_before_its_end(call: Callable[[], object]) -> Non
     signal.setitimer(signal.ITIMER_REAL, 0.01, 0.01)
     try:
         with pytest.raises(KeyboardInterrupt):
-            call()
+            for doublings in range(8):
+                turns.clear()
+                call(1 << doublings)
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, before)
