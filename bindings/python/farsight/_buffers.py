@@ -108,6 +108,15 @@ def is_buffer(value: Any) -> bool:
     return True
 
 
+def repeats_memory(array: Array) -> bool:
+    """Whether two of its items overlap, as in a broadcast or a sliding window."""
+    if array.flags.forc:
+        return False
+    # If any two overlap, then so do two that are as far apart, of which one is in the first row or column.
+    grid = np.atleast_2d(array)
+    return np.shares_memory(grid[:1], grid[1:]) or np.shares_memory(grid[:, :1], grid[:, 1:])
+
+
 def writable(value: object, dtype: np.dtype[Any]) -> Array:
     """Like `view`, for symbols that are to be changed where they are."""
     # NumPy would make an array of many other things too, but as a copy.
@@ -120,17 +129,19 @@ def writable(value: object, dtype: np.dtype[Any]) -> Array:
         )
     if array.size and not np.can_cast(dtype, array.dtype):
         raise TypeError(f"an array of {array.dtype} cannot hold symbols of {dtype}")
-    if (
-        any(stride == 0 and length > 1 for stride, length in zip(array.strides, array.shape, strict=True))
-        and array.size
-    ):
+    if repeats_memory(array):
         raise ValueError("the array repeats its memory, so it cannot be changed in place")
     return array
 
 
+def is_copy(array: Array, symbols: Array) -> bool:
+    """Whether the `flat` symbols of `array` lie elsewhere."""
+    return not np.may_share_memory(array, symbols)
+
+
 def write_back(array: Array, symbols: Array) -> None:
     """Brings `array` up to date with its `flat` symbols, if those were a copy."""
-    if not np.may_share_memory(array, symbols):
+    if is_copy(array, symbols):
         array[...] = symbols.reshape(array.shape)
 
 

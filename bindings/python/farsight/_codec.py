@@ -220,7 +220,7 @@ class Codec(MadeFromArguments):
             return Report(corrected, records, self.extract_data)
         array = self._view(words, self.frame_len)
         symbols = _buffers.flat(array, self.dtype)
-        symbols = symbols.copy() if np.may_share_memory(array, symbols) else symbols
+        symbols = symbols if _buffers.is_copy(array, symbols) else symbols.copy()
         records = self._native.decode_in_place(
             symbols, None, None if erasures is None else _mask(erasures, array.shape, self.frame_len)
         )
@@ -247,11 +247,11 @@ class Codec(MadeFromArguments):
 
     def _apart(self, data: Array, parity: Array) -> tuple[Array, Array]:
         """Flat symbols. A row is a frame's data, or its parity."""
-        data = _buffers.flat(_buffers.check_rows(data, self.frame_data_len), self.dtype)
-        parity = _buffers.flat(_buffers.check_rows(parity, self.frame_len - self.frame_data_len), self.dtype)
-        if np.may_share_memory(data, parity):
+        _buffers.check_rows(data, self.frame_data_len)
+        _buffers.check_rows(parity, self.frame_len - self.frame_data_len)
+        if np.shares_memory(data, parity):
             raise ValueError("the data and the parity share their memory")
-        return data, parity
+        return _buffers.flat(data, self.dtype), _buffers.flat(parity, self.dtype)
 
     @overload
     def encode_parity(self, data: Bytes, out: None = None) -> bytes: ...  # type: ignore[overload-overlap]

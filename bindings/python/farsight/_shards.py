@@ -57,6 +57,15 @@ def _missing(missing: Iterable[int]) -> list[int]:
     return _buffers.indices("a missing shard's index", missing)
 
 
+def _check_copied_shards_apart(arrays: list[Array], flats: list[Array], first_changed: int) -> None:
+    """No shard that is changed may overlap another. The native half sees that only for those not copied."""
+    copied = {shard for shard, flat in enumerate(flats) if _buffers.is_copy(arrays[shard], flat)}
+    for later in range(first_changed, len(arrays)):
+        for earlier in range(later) if later in copied else copied:
+            if earlier < later and np.shares_memory(arrays[earlier], arrays[later]):
+                raise ValueError(f"shards {earlier} and {later} share their memory")
+
+
 class ShardCodec(MadeFromArguments):
     """Encodes, checks and repairs stripes, and finds corrupt shards with no checksums.
 
@@ -103,6 +112,7 @@ class ShardCodec(MadeFromArguments):
             for index, shard in enumerate(shards)
         ]
         flats = [_buffers.flat(array, BYTE) for array in arrays]
+        _check_copied_shards_apart(arrays, flats, first_changed)
         result = call(flats)
         for array, flat in zip(arrays[first_changed:], flats[first_changed:], strict=True):
             _buffers.write_back(array, flat)

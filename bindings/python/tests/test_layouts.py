@@ -1,3 +1,4 @@
+import itertools
 import mmap
 import pickle
 from pathlib import Path
@@ -74,3 +75,21 @@ def test_positions_are_given_on_request() -> None:
     assert [positions.tolist() for positions in report.positions] == [[3, 39], [], [7]]
     with pytest.raises(ValueError, match="record_positions"):
         _ = Codec("n=40,k=30").decode(words).positions
+
+
+def test_what_is_changed_may_not_overlap_however_it_lies() -> None:
+    codec, pages = Codec("n=12,k=8"), np.zeros((3, 12), np.uint8)
+    for call in codec.encode_parity, codec.decode_apart:
+        with pytest.raises(ValueError, match="share their memory"):
+            call(pages[:, :8], pages[:, 7:11])
+        call(pages[:, :8], pages[:, 8:])
+
+    memory = np.zeros(200, np.uint8)
+    for strides in itertools.product(range(-5, 6), repeat=2):
+        words = np.lib.stride_tricks.as_strided(memory[100:], (3, 12), strides)
+        offsets = {row * strides[0] + column * strides[1] for row, column in np.ndindex(3, 12)}
+        if len(offsets) == words.size:
+            assert codec.decode_in_place(words)
+        else:
+            with pytest.raises(ValueError, match="repeats its memory"):
+                codec.decode_in_place(words)

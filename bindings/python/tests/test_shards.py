@@ -64,3 +64,24 @@ def test_padded_shards_may_be_empty_views() -> None:
     shards = [data[at : at + 10] for at in range(0, 40, 10)] + [bytearray(10), bytearray(10)]
     codec.encode(shards)
     assert codec.repair(shards).health == Health.INTACT
+
+
+def test_shards_that_overlap_are_refused_however_they_lie() -> None:
+    codec, data = ShardCodec("raid6", 2, 2), [b"abcd", b"efgh"]
+    memory, wide = np.zeros(16, np.uint8), np.zeros(4, np.int64)
+    for shards in (
+        [*data, memory[:8:2], memory[:8:2]],
+        [*data, memory[:8:2], memory[6:10]],
+        [*data, memory[6:10], memory[:8:2]],
+        [*data, memory[:4], memory[3::-1]],
+        [*data, wide, wide],
+        [memory[:8:2], data[1], bytearray(4), memory[:4]],
+    ):
+        with pytest.raises(ValueError, match="and 3 share their memory"):
+            codec.encode(shards)
+    with pytest.raises(ValueError, match="shards 0 and 1 share their memory"):
+        codec.rebuild([wide, wide, bytearray(4), bytearray(4)], [0])
+    assert not memory.any() and not wide.any()
+    interleaved = [*data, memory[:8:2], memory[1:8:2]]
+    codec.encode(interleaved)
+    assert codec.verify(interleaved)
