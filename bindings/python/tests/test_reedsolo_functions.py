@@ -101,6 +101,13 @@ def test_a_codec_chooses_the_field_of_the_functions_and_has_its_tables() -> None
     assert ours.encode(b"abc") == theirs.encode(b"abc")
 
 
+@pytest.mark.parametrize("options", [{}, {"nsize": 20, "fcr": 1}, {"nsize": 40, "c_exp": 10}])
+def test_a_codec_may_have_every_generator_polynomial(options: dict[str, int]) -> None:
+    ours, theirs = (module.RSCodec(4, single_gen=False, **options) for module in (own, reedsolo))
+    own.init_tables(0x11B, 3)
+    assert ours.gen == theirs.gen and len(ours.gen) == ours.nsize
+
+
 def test_what_cannot_be_done_is_refused() -> None:
     own.init_tables()
     with pytest.raises(ValueError, match="256 symbols, but the most is 255"):

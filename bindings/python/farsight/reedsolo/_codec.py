@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 from . import _field
 from ._chunks import Chunks, ReedSolomonError, count_symbols, erased_positions, pack
 from ._field import USUAL_POLYNOMIAL
-from ._messages import generator_poly
+from ._messages import generator_poly, generator_polys_below
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,8 +30,11 @@ class RSCodec:
         prim: The field polynomial. If `c_exp` is not 8 and this is left alone, one is chosen.
         generator: The element whose powers are the roots.
         c_exp: The bits in a symbol, from 2 to 16. Above 8, results are `array("i")`, and else `bytearray`.
-        single_gen: Ignored: a call may always have its own `nsym`.
+        single_gen: Whether `gen` has only the entry for `nsym`. Either way, a call may have its own `nsym`.
     """
+
+    # For a pickle that lacks it.
+    _is_single_gen = True
 
     def __init__(
         self,
@@ -53,6 +58,7 @@ class RSCodec:
         _field.current = _field.field(prim, generator, c_exp)
         self.nsym, self.nsize, self.fcr = nsym, nsize, fcr
         self.prim, self.generator, self.c_exp = prim, generator, c_exp
+        self._is_single_gen = single_gen
 
     def _field(self) -> Field:
         return _field.field(self.prim, self.generator, self.c_exp)
@@ -70,10 +76,12 @@ class RSCodec:
         """The powers of `generator`, twice over."""
         return self._field().gf_exp
 
-    @property
+    @cached_property
     def gen(self) -> dict[int, Symbols]:
-        """The generator polynomial, under the key `nsym`."""
+        """The generator polynomial under the key `nsym`; without `single_gen`, each one below `nsize`."""
         field = self._field()
+        if not self._is_single_gen:
+            return generator_polys_below(field, self.nsize, self.fcr, self.generator)
         return {self.nsym: field.symbols(generator_poly(field, self.nsym, self.fcr, self.generator))}
 
     def chunk(self, data: Sequence[Item], chunksize: int) -> Iterator[Sequence[Item]]:

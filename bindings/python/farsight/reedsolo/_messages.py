@@ -32,6 +32,10 @@ def generator_poly(field: Field, nsym: int, fcr: int, generator: int) -> list[in
     return list(last)
 
 
+def generator_polys_below(field: Field, max_nsym: int, fcr: int, generator: int) -> dict[int, Symbols]:
+    return dict(enumerate(_generator_polys(field, max(max_nsym - 1, 1), fcr, generator)))
+
+
 def rs_generator_poly(nsym: int, fcr: int = 0, generator: int = 2) -> Symbols:
     """Returns the polynomial whose roots are the `nsym` powers of `generator` from the `fcr`th on."""
     return _field.current.symbols(generator_poly(_field.current, nsym, fcr, generator))
@@ -39,7 +43,7 @@ def rs_generator_poly(nsym: int, fcr: int = 0, generator: int = 2) -> Symbols:
 
 def rs_generator_poly_all(max_nsym: int, fcr: int = 0, generator: int = 2) -> dict[int, Symbols]:
     """Returns `rs_generator_poly` for each `nsym` below `max_nsym`, and always for 0 and 1."""
-    return dict(enumerate(_generator_polys(_field.current, max(max_nsym - 1, 1), fcr, generator)))
+    return generator_polys_below(_field.current, max_nsym, fcr, generator)
 
 
 def _one_chunk(word_len: int, nsym: int, fcr: int, generator: int) -> Chunks:
