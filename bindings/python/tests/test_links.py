@@ -25,6 +25,20 @@ def test_blocks_and_streams(spec: str) -> None:
     assert b"".join(map(viterbi.push, np.array_split(samples, 7))) + viterbi.finish() == DATA
 
 
+@pytest.mark.parametrize("spec", ["ccsds", "171,133,3/4,nrz-m"])
+@pytest.mark.parametrize("tail", [True, False])
+def test_rows_are_blocks(spec: str, tail: bool) -> None:
+    viterbi, frames = farsight.Viterbi(spec), np.frombuffer(DATA, np.uint8).reshape(8, 223)
+    bits = viterbi.encode_block(frames, tail=tail)
+    assert bits.tolist() == [viterbi.encode_block(frame, tail=tail).tolist() for frame in frames]
+    samples = noisy(bits.reshape(-1), 0.2).reshape(bits.shape)
+    for rows in samples, np.asfortranarray((40 * samples).astype(np.int8)), samples[:1].tolist(), samples[:0]:
+        decoded = viterbi.decode_block(rows, tail=tail)
+        assert decoded.dtype == np.uint8 and np.array_equal(decoded, frames[: len(rows)])
+    with pytest.raises(ValueError, match="with its tail is 2"):
+        farsight.Viterbi().decode_block(np.ones((100, 4)))
+
+
 def test_a_link_is_found_and_decoded_as_one_code() -> None:
     frames = farsight.Format(farsight.Codec("ccsds"), randomizer="ccsds").encode(DATA)
     samples = noisy(farsight.Viterbi("171,~133,nrz-m").encode_block(frames), 0.845)
