@@ -47,7 +47,14 @@ PKGCONFIG = $(DESTDIR)$(LIBDIR)/pkgconfig
 CMAKE = $(DESTDIR)$(LIBDIR)/cmake/farsight
 # fec.h and correct.h have a folder of their own, so that they replace nobody's.
 FEC_HEADERS = $(INCLUDEDIR)/farsight_fec
-FEC_FLAGS = -I"$(INCLUDEDIR)" -include"$${includedir}/fec_arity.h"
+FEC_FLAGS = -I$${includedir}/.. -include$${includedir}/fec_arity.h
+
+# The way from LIBDIR to INCLUDEDIR, for the shell. The files for pkg-config and CMake name no folder but by such
+# a way from their own, so that the prefix can be moved.
+TO_INCLUDEDIR = $$( \
+    from=$$(cd "$(DESTDIR)$(LIBDIR)" && pwd -P)/ to=$$(cd "$(DESTDIR)$(INCLUDEDIR)" && pwd -P)/ way=.; \
+    while [ "$$to" = "$${to\#"$$from"}" ]; do from=$${from%/*/}/ way=$$way/..; done; \
+    way=$$way/$${to\#"$$from"}; way=$${way%/}; echo "$${way\#./}")
 
 define install_library
 	install -m 644 $(BUILD)/lib$(1).a "$(DESTDIR)$(LIBDIR)"
@@ -56,10 +63,11 @@ define install_library
 	ln -sf lib$(1).so.0 "$(DESTDIR)$(LIBDIR)/lib$(1).so"
 endef
 
-# The arguments are the module, its library, its folder of headers, its flags, and what it is.
+# The arguments are the module, its library, its folder within INCLUDEDIR, its flags, and what it is.
 define install_module
-	printf '%s\n' 'libdir=$(LIBDIR)' 'includedir=$(3)' '' 'Name: $(1)' 'Description: $(5)' 'Version: $(VERSION)' \
-	    'Cflags: $(4)' 'Libs: -L"$${libdir}" -l$(2)' 'Libs.private: $(SYSTEM_LIBRARIES)' > "$(PKGCONFIG)/$(1).pc"
+	printf '%s\n' 'libdir=$${pcfiledir}/..' 'includedir=$${libdir}/'"$$(echo "$(TO_INCLUDEDIR)" | sed 's/ /\\ /g')$(3)" '' \
+	    'Name: $(1)' 'Description: $(5)' 'Version: $(VERSION)' \
+	    'Cflags: $(4)' 'Libs: -L$${libdir} -l$(2)' 'Libs.private: $(SYSTEM_LIBRARIES)' > "$(PKGCONFIG)/$(1).pc"
 endef
 
 install: all
@@ -69,11 +77,11 @@ install: all
 	install -m 644 fec/include/*.h "$(DESTDIR)$(FEC_HEADERS)"
 	$(call install_library,farsight)
 	$(call install_library,farsight_fec)
-	$(call install_module,farsight,farsight,$(INCLUDEDIR),-I"$${includedir}",A Reed-Solomon error decoder)
-	$(call install_module,farsight_fec,farsight_fec,$(FEC_HEADERS),-I"$${includedir}" $(FEC_FLAGS),The Reed-Solomon calls of libfec and libcorrect)
-	$(call install_module,farsight_relink,farsight_fec,$(FEC_HEADERS),-idirafter"$${includedir}" $(FEC_FLAGS),farsight_fec under the headers that a program has)
+	$(call install_module,farsight,farsight,,-I$${includedir},A Reed-Solomon error decoder)
+	$(call install_module,farsight_fec,farsight_fec,/farsight_fec,-I$${includedir} $(FEC_FLAGS),The Reed-Solomon calls of libfec and libcorrect)
+	$(call install_module,farsight_relink,farsight_fec,/farsight_fec,-idirafter$${includedir} $(FEC_FLAGS),farsight_fec under the headers that a program has)
 	for file in *.cmake; do \
-	    sed -e 's|@LIBDIR@|$(LIBDIR)|; s|@INCLUDEDIR@|$(INCLUDEDIR)|g; s|@VERSION@|$(VERSION)|' \
+	    sed -e "s|@TO_INCLUDEDIR@|$(TO_INCLUDEDIR)|; s|@VERSION@|$(VERSION)|" \
 	        -e 's|@SYSTEM_LIBRARIES@|$(subst $() ,;,$(SYSTEM_LIBRARIES))|' $$file > "$(CMAKE)/$$file"; \
 	done
 
