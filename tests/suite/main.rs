@@ -21,6 +21,7 @@ mod known_faults;
 mod layers;
 mod layouts;
 mod lists;
+mod pages;
 mod reference;
 mod shards;
 #[cfg(feature = "std")]
