@@ -24,14 +24,20 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let sent = Encoder::new(code).encode_block(&format.encode(&data).unwrap(), Tail::Zeros);
     let mut bytes = Vec::from_iter(sent.iter().map(|&bit| if bit { 0xe0 } else { 0x20 }));
     (0..rng.random_range(0..4)).for_each(|_| damage(&mut bytes, &mut rng));
+    if rng.random_ratio(1, 4) {
+        // One rail of offset QPSK comes a symbol late.
+        (3..bytes.len()).step_by(2).rev().for_each(|index| bytes[index] = bytes[index - 2]);
+    }
     let samples = Vec::from_iter(bytes.iter().take(30_000).map(|&byte| byte as i8));
 
     let known = rng.random_ratio(7, 8).then_some(code);
     let [whole, in_pieces] = [1 << 20, rng.random_range(1..3000)].map(|piece_len| {
-        let mut deframer = Deframer::new(format.clone()).convolutional(known).unwrap();
+        let mut deframer = Deframer::new(format.clone()).measure_channel(true).convolutional(known).unwrap();
         let mut found = Vec::new();
         let mut keep = |frames: &Frames| {
-            found.extend(frames.iter().map(|frame| (frame.bit_offset(), frame.data().to_vec())))
+            found.extend(frames.iter().map(|frame| {
+                (frame.bit_offset(), frame.sample_offset(), frame.bit_error_rate(), frame.data().to_vec())
+            }))
         };
         samples.chunks(piece_len).for_each(|piece| keep(deframer.push_samples(piece).unwrap()));
         keep(deframer.finish().unwrap());

@@ -10,25 +10,31 @@ use crate::error::Result;
 use crate::lanes::Outcome;
 use crate::simd::dispatch;
 
-/// A second try at the frames that failed, from more than their bits.
-pub trait Rescue {
-    /// There is a frame for each marker, and an outcome for each of their words.
-    fn rescue(
-        &self,
-        format: &Format,
-        sequence: &[u8],
-        bits: &Bits,
-        markers: &[Sighting],
-        frames: &mut [u8],
-        outcomes: &mut [Outcome],
-    ) -> Result<()>;
+/// A batch after the ordinary decoder. There is a frame for each marker, and an outcome for each of their words.
+#[cfg_attr(not(feature = "convolutional"), allow(dead_code, reason = "only a link has a channel"))]
+pub struct Decoded<'a> {
+    pub format: &'a Format,
+    pub sequence: &'a [u8],
+    pub bits: &'a Bits,
+    pub markers: &'a [Sighting],
+    pub frames: &'a mut [u8],
+    pub outcomes: &'a mut [Outcome],
+}
+
+/// The samples that the bits were decoded from.
+pub trait Channel {
+    /// Gives the frames that failed a second try.
+    fn rescue(&self, batch: Decoded<'_>) -> Result<()>;
+
+    /// The share of samples with the wrong sign, if these bytes were sent from this position on.
+    fn bit_error_rate(&self, position: u64, sent: &[u8]) -> Option<f64>;
 }
 
 /// What frames are decoded from.
 #[derive(Clone, Copy)]
 pub struct Source<'a> {
     pub bits: &'a Bits,
-    pub rescue: Option<&'a dyn Rescue>,
+    pub channel: Option<&'a dyn Channel>,
 }
 
 /// Some frames after decoding, without their randomiser and the right way up.
@@ -50,7 +56,7 @@ impl Batch {
         markers: Vec<Sighting>,
         format: &Format,
         sequence: &[u8],
-        Source { bits, rescue }: Source<'_>,
+        Source { bits, channel }: Source<'_>,
     ) -> Result<()> {
         self.markers = markers;
         self.next = 0;
@@ -61,8 +67,9 @@ impl Batch {
         }?;
         self.outcomes.clear();
         self.outcomes.extend_from_slice(report.outcomes());
-        rescue.map_or(Ok(()), |rescue| {
-            rescue.rescue(format, sequence, bits, &self.markers, &mut self.frames, &mut self.outcomes)
+        let Self { markers, frames, outcomes, .. } = self;
+        channel.map_or(Ok(()), |channel| {
+            channel.rescue(Decoded { format, sequence, bits, markers, frames, outcomes })
         })
     }
 

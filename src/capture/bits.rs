@@ -1,6 +1,7 @@
 //! The part of a capture that is still needed, addressed by bit.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use crate::simd::Kernel;
 use crate::soft::{decide, negate};
@@ -17,6 +18,9 @@ pub struct Bits {
     pub is_complete: bool,
     /// The other ways in which the samples were searched for markers. Each gives noise as many chances.
     pub other_alignments: u64,
+    /// Where a link's receiver has found that no marker follows a frame. It holds back the bits after that, so a frame
+    /// before such a position is judged without them. They ascend.
+    burst_ends: Vec<u64>,
 }
 
 impl Bits {
@@ -33,6 +37,29 @@ impl Bits {
             let byte = &mut self.bytes[offset / 8];
             *byte = *byte & !(0x80 >> (offset % 8)) | u8::from(bit) << (7 - offset % 8);
         }
+    }
+
+    #[cfg(feature = "convolutional")]
+    pub fn end_burst(&mut self) {
+        self.burst_ends.push(self.end());
+    }
+
+    /// The first end of a burst at this position or after it.
+    pub fn burst_end_from(&self, position: u64) -> Option<u64> {
+        self.burst_ends.get(self.burst_ends.partition_point(|&end| end < position)).copied()
+    }
+
+    /// A complete capture of these positions, or of those that their burst has. `None` if more must come first.
+    pub fn excerpt(&self, Range { start, end }: Range<u64>) -> Option<Self> {
+        let last = self.burst_end_from(start + 1).or(self.is_complete.then(|| self.end()));
+        let end = end.min(last.unwrap_or(u64::MAX));
+        let blank = alloc::vec![0; (end <= self.end()).then(|| (end - start) as usize / 8)?];
+        let mut excerpt = Self { is_complete: true, ..Self::default() };
+        self.copy_to(&mut excerpt.bytes, start, false, &blank);
+        if self.is_soft() {
+            self.copy_samples_to(excerpt.samples.insert(Vec::new()), start, false, &blank);
+        }
+        Some(excerpt)
     }
 
     pub fn start(&self) -> u64 {
@@ -85,6 +112,7 @@ impl Bits {
                 samples.drain(..8 * count);
             }
             self.start += 8 * count as u64;
+            self.burst_ends.retain(|&end| end >= self.start);
         }
     }
 

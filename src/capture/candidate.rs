@@ -4,11 +4,15 @@
 
 use alloc::vec::Vec;
 
+use super::batch::Channel;
 use super::bits::Bits;
 use super::format::Format;
 use super::marker::Sighting;
 use super::search::Search;
 use crate::lanes::Outcome;
+
+/// Slips of so many bits are tried even where the edges have no corrections, since chance can hide them.
+pub const LEAST_SLIP: i64 = 15;
 
 pub struct Candidate<'a> {
     pub format: &'a Format,
@@ -21,6 +25,8 @@ pub struct Candidate<'a> {
     pub next_marker: Option<Sighting>,
     /// Where the last frame that was found ends.
     pub last_end: Option<u64>,
+    /// Where its burst ends, if that is known. Nothing after that is looked at.
+    pub burst_end: Option<u64>,
     /// As it decoded, without the randomiser.
     pub frame: &'a [u8],
     pub outcomes: &'a [Outcome],
@@ -31,6 +37,8 @@ pub struct Candidate<'a> {
 pub struct Edge {
     pub bytes: usize,
     pub corrections: usize,
+    /// The outermost of those bytes, up to the first correction.
+    pub sound_bytes: usize,
 }
 
 impl Edge {
@@ -81,23 +89,44 @@ impl Candidate<'_> {
         self.next_marker.is_some_and(|next| next.is_inverted == self.marker.is_inverted)
     }
 
+    /// Whether a long marker of the other polarity follows it within a few bits, or directly but damaged.
+    pub fn has_inverse_marker_near_end(&self) -> bool {
+        let marker = self.format.marker_as_sent();
+        let damaged = self.position(self.len()).and_then(|end| marker.sight(self.bits, end));
+        let damaged = damaged.filter(|seen| 4 * seen.errors <= marker.bits());
+        let late = (1..=LEAST_SLIP).filter_map(|gap| self.marker_at(self.len() + gap));
+        !marker.is_short() && late.chain(damaged).any(|seen| seen.is_inverted != self.marker.is_inverted)
+    }
+
+    /// Whether it lies whole frames after the last one, on a convolutional link.
+    pub fn is_in_step_on_a_link(&self) -> bool {
+        let is_in_step = |end: u64| self.marker.position.abs_diff(end).is_multiple_of(self.format.period());
+        self.bits.other_alignments > 0 && self.last_end.is_some_and(is_in_step)
+    }
+
+    /// Of so many bits from an offset on, unless they pass the end of the burst.
+    fn position_within_burst(&self, offset: i64, len: u32) -> Option<u64> {
+        let is_within = |position: &u64| self.burst_end.is_none_or(|end| position + u64::from(len) <= end);
+        self.position(offset).filter(is_within)
+    }
+
     fn position(&self, offset: i64) -> Option<u64> {
         (self.marker.position + self.format.lead()).checked_add_signed(offset)
     }
 
     /// Whether the bits before this offset have come in, or never will.
     pub fn is_known_up_to(&self, offset: i64) -> bool {
-        self.bits.is_complete || self.position(offset) <= Some(self.bits.end())
+        self.bits.is_complete || self.burst_end.is_some() || self.position(offset) <= Some(self.bits.end())
     }
 
     pub fn marker_at(&self, offset: i64) -> Option<Sighting> {
-        self.search.at(self.bits, self.position(offset)?)
+        self.search.at(self.bits, self.position_within_burst(offset, self.format.marker().bits())?)
     }
 
     /// Up to eight bits, in the marker's polarity.
     pub fn received(&self, offset: i64, width: u32) -> Option<u8> {
         let inversion = if self.marker.is_inverted { 0xff >> (8 - width) } else { 0 };
-        let bits = self.bits.read(self.position(offset)?, width)?;
+        let bits = self.bits.read(self.position_within_burst(offset, width)?, width)?;
         Some(bits as u8 ^ inversion)
     }
 
@@ -113,6 +142,19 @@ impl Candidate<'_> {
         (u16::from_be_bytes([first, second]) << (offset % 8) >> (16 - width)) as u8
     }
 
+    /// The share of the channel's bits for the frame that came wrong.
+    pub fn bit_error_rate(&self, channel: Option<&dyn Channel>) -> Option<f64> {
+        let start = self.position(0)?;
+        let sent = Vec::from_iter((0..self.frame.len()).map(|index| self.decoded_byte(index)));
+        if let Some(channel) = channel {
+            return channel.bit_error_rate(start, &sent);
+        }
+        let mut errors = Vec::new();
+        self.bits.copy_to(&mut errors, start, self.marker.is_inverted, &sent);
+        let count: u64 = errors.iter().map(|byte| u64::from(byte.count_ones())).sum();
+        Some(count as f64 / self.len() as f64)
+    }
+
     pub fn is_corrected(&self, index: usize) -> bool {
         self.received(8 * index as i64, 8) != Some(self.decoded_byte(index))
     }
@@ -125,11 +167,13 @@ impl Candidate<'_> {
     fn edge(&self, index_at: &dyn Fn(usize) -> usize) -> Edge {
         let mut edge = Edge::default();
         let mut corrections = 0;
+        let mut sound_bytes = usize::MAX;
         for distance in 0..self.frame.len().min(2 * self.corrections()) {
             if self.is_corrected(index_at(distance)) {
                 corrections += 1;
+                sound_bytes = sound_bytes.min(distance);
                 if 2 * corrections > distance {
-                    edge = Edge { bytes: distance + 1, corrections };
+                    edge = Edge { bytes: distance + 1, corrections, sound_bytes };
                 }
             }
         }

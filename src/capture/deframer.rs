@@ -5,15 +5,16 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::batch::Source;
+use super::batch::{Channel, Source};
 use super::bits::Bits;
 use super::cadu::Cadu;
 use super::format::{Format, PACKET_LEN, SIDE_DATA_LEN};
 use super::formats::Grounds;
 use super::frames::{Frames, Summary};
 #[cfg(feature = "convolutional")]
-use super::link::{Joint, Receiver};
-use super::survey::Survey;
+use super::link::Receiver;
+use super::resurvey::{Verdict, resurvey};
+use super::survey::{Finding, Survey};
 use super::tracker::Tracker;
 use crate::code::Code;
 use crate::codec::{Codec, CodecBuilder};
@@ -30,11 +31,6 @@ const PIECE_LEN: usize = 1 << 20;
 #[cfg(feature = "convolutional")]
 const DEEPEST_ON_A_LINK: usize = 64;
 
-enum Stage {
-    Surveying(Box<Survey>),
-    Tracking(Box<Tracker>),
-}
-
 /// Takes the bytes of a capture as they arrive, and gives its frames, decoded.
 ///
 /// It finds markers at any bit offset and in either polarity, and regains lock after a slip. A frame
@@ -42,7 +38,9 @@ enum Stage {
 /// the wrong place or in the wrong polarity is lost; `docs/captures.md` says how that is told. It holds
 /// a few MiB at most, besides what one call returns. See the [module](super) for an example.
 pub struct Deframer {
-    stage: Stage,
+    /// For a CCSDS downlink. It runs until there is a tracker, and then after each gap.
+    survey: Option<Box<Survey>>,
+    tracker: Option<Box<Tracker>>,
     bits: Bits,
     output: Frames,
     grounds: Grounds,
@@ -56,15 +54,15 @@ pub struct Deframer {
 impl Deframer {
     /// For frames of a known format.
     pub fn new(format: Format) -> Self {
-        Self::at(Stage::Tracking(Box::new(Tracker::new(format, None, 0))))
+        Self::tracking(Tracker::new(format, None, 0))
     }
 
-    /// For a CCSDS downlink, whose format it finds from the first frames that decode.
+    /// For a CCSDS downlink, whose format it finds from the first frames that decode, and anew after a gap.
     ///
     /// # Errors
     /// The options cannot make a [`Format`].
     pub fn cadu(known: Cadu) -> Result<Self> {
-        Ok(Self::at(Stage::Surveying(Box::new(Survey::new(known)?))))
+        Ok(Self { survey: Some(Box::new(Survey::new(known)?)), ..Self::empty() })
     }
 
     /// For a transport stream in the code of DVB or in that of ISDB-T, whichever its first packets are in.
@@ -80,12 +78,19 @@ impl Deframer {
         let other = Format::transport_stream(options(Codec::builder(isdb)).radius(radius).build()?)?;
         let mut tracker = Tracker::new(Format::transport_stream(dvb)?, None, 0);
         tracker.other_format = Some(other);
-        Ok(Self::at(Stage::Tracking(Box::new(tracker))))
+        Ok(Self::tracking(tracker))
     }
 
-    fn at(stage: Stage) -> Self {
+    fn tracking(tracker: Tracker) -> Self {
+        let mut deframer = Self::empty();
+        deframer.output.use_format(&tracker.format);
+        Self { tracker: Some(Box::new(tracker)), ..deframer }
+    }
+
+    fn empty() -> Self {
         Self {
-            stage,
+            survey: None,
+            tracker: None,
             bits: Bits::default(),
             output: Frames::default(),
             grounds: Grounds::Certain,
@@ -99,17 +104,15 @@ impl Deframer {
 
     /// The format, or while that is unknown, the one with the longest frames.
     fn likely_format(&self) -> &Format {
-        match &self.stage {
-            Stage::Surveying(survey) => &survey.example,
-            Stage::Tracking(tracker) => &tracker.format,
-        }
+        let example = self.survey.as_ref().map(|survey| &survey.example);
+        self.format().or(example).expect("a deframer is made with a tracker or with a survey")
     }
 
     /// The markers and frames went through a convolutional `code`, and the input is what came of that. With `None` it
-    /// finds the code: the order and the inversion of the outputs, NRZ-M, and any of the rates.
+    /// finds the code, and finds it anew after a gap: the order and the inversion of the outputs, NRZ-M, and the rate.
     ///
-    /// Either way it finds where a pair starts, the sign, and for QPSK a quarter turn or swapped I and Q, and finds
-    /// them again when they change. With a [joint](CodecBuilder::joint) codec, a frame that fails is decoded from
+    /// Either way it finds where a pair starts, the sign, and for QPSK a quarter turn, swapped I and Q, or one of
+    /// the two a symbol late, and finds them again when they change. With a [joint](CodecBuilder::joint) codec, a frame that fails is decoded from
     /// its samples, as one code. A frame comes out about a thousand bits after the next marker.
     ///
     /// ```
@@ -153,7 +156,7 @@ impl Deframer {
         Ok(Self { receiver: Some(Box::new(receiver)), ..self })
     }
 
-    /// The convolutional code as it was received, once a frame has decoded.
+    /// The convolutional code as it was received with the last frame that decoded.
     #[cfg(feature = "convolutional")]
     pub fn convolutional_code(&self) -> Option<convolutional::Code> {
         self.found_code
@@ -166,23 +169,41 @@ impl Deframer {
         self
     }
 
+    /// Whether a frame's data starts with its marker, free of errors. Zero bits before the marker make it whole bytes.
+    /// A transport stream's packets have theirs anyway. Off by default.
+    #[must_use]
+    pub fn keep_marker(mut self, keeps_marker: bool) -> Self {
+        self.output.keeps_marker = keeps_marker;
+        self
+    }
+
+    /// Whether each frame gets its [bit error rate](super::Frame::bit_error_rate). That takes longer than decoding
+    /// it, so it is off by default.
+    #[must_use]
+    pub fn measure_channel(mut self, measures_channel: bool) -> Self {
+        self.output.measures_channel = measures_channel;
+        self
+    }
+
+    /// Whether frames are coming in now, decoded or not.
+    pub fn is_locked(&self) -> bool {
+        self.tracker.as_ref().is_some_and(|tracker| tracker.is_locked(&self.bits))
+    }
+
     /// The format, once it is known.
     pub fn format(&self) -> Option<&Format> {
-        match &self.stage {
-            Stage::Surveying(_) => None,
-            Stage::Tracking(tracker) => Some(&tracker.format),
-        }
+        self.tracker.as_ref().map(|tracker| &tracker.format)
     }
 
     /// Whether the frames decode both with the randomiser and without, and their data does not tell
     /// which is right. They are then taken as randomised, unless the first frame spoke against that.
     /// It may become true at any time.
     pub fn is_format_doubtful(&self) -> bool {
-        match (&self.stage, self.grounds) {
-            (Stage::Tracking(tracker), Grounds::Versions) => {
-                tracker.versions.is_some_and(|versions| versions.are_invalid())
-            }
-            (_, grounds) => grounds == Grounds::Default,
+        let versions = self.tracker.as_ref().and_then(|tracker| tracker.versions);
+        match self.grounds {
+            Grounds::Certain => false,
+            Grounds::Versions => versions.is_some_and(|versions| versions.are_invalid()),
+            Grounds::Default => true,
         }
     }
 
@@ -291,39 +312,74 @@ impl Deframer {
     }
 
     fn advance_stages(&mut self) -> Result<()> {
-        if let Stage::Surveying(survey) = &mut self.stage {
-            let start = survey.oldest_needed(&self.bits).max(self.bits.start());
-            let Some(finding) = survey.advance(&self.bits, &mut self.output)? else {
-                let oldest = survey.oldest_needed(&self.bits);
-                self.discard_before(oldest);
-                return Ok(());
-            };
-            self.grounds = finding.grounds;
-            self.stage =
-                Stage::Tracking(Box::new(Tracker::new(finding.format, Some(finding.versions), start)));
-        }
-        if let Stage::Tracking(tracker) = &mut self.stage {
-            let source = Source { bits: &self.bits, rescue: None };
-            #[cfg(feature = "convolutional")]
-            let joint = self.receiver.as_deref().map(Joint);
-            #[cfg(feature = "convolutional")]
-            let source = Source { rescue: joint.as_ref().map(|joint| joint as _), ..source };
-            tracker.advance(source, &mut self.output)?;
-            let oldest = tracker.oldest_needed();
-            self.discard_before(oldest);
+        let first_new = self.output.iter().len();
+        self.survey()?;
+        self.track()?;
+        self.place_frames(first_new);
+        let for_survey = || self.survey.as_ref().map_or(0, |survey| survey.oldest_needed(&self.bits));
+        let oldest = self.tracker.as_ref().map_or_else(for_survey, |tracker| tracker.oldest_needed());
+        self.bits.discard_before(oldest);
+        #[cfg(feature = "convolutional")]
+        if let Some(receiver) = &mut self.receiver {
+            receiver.discard_before(oldest, self.output.measures_channel);
         }
         Ok(())
     }
 
-    fn discard_before(&mut self, position: u64) {
-        self.bits.discard_before(position);
-        #[cfg(feature = "convolutional")]
-        if let Some(receiver) = &mut self.receiver {
-            let first_decoded = || self.output.iter().find(|frame| frame.is_decoded());
-            self.found_code = self.found_code.or_else(|| receiver.code_at(first_decoded()?.bit_offset()));
-            receiver.discard_before(position);
+    /// Begins to track, if the format can be found by now.
+    fn survey(&mut self) -> Result<()> {
+        let (Some(survey), None) = (&mut self.survey, &self.tracker) else { return Ok(()) };
+        let start = survey.oldest_needed(&self.bits).max(self.bits.start());
+        if let Some(finding) = survey.advance(&self.bits, &mut self.output)? {
+            self.adopt(finding, start);
         }
+        Ok(())
     }
+
+    /// Tracks the frames of this format from a position on.
+    fn adopt(&mut self, Finding { format, versions, grounds, .. }: Finding, start: u64) {
+        if let Some(old) = &mut self.tracker {
+            old.finish(&self.bits, &mut self.output);
+        }
+        self.output.use_format(&format);
+        self.grounds = grounds;
+        let mut tracker = Tracker::new(format, Some(versions), start);
+        if self.survey.as_ref().is_some_and(|survey| survey.has_unknowns()) {
+            tracker.format_holds_until = start;
+        }
+        self.tracker = Some(Box::new(tracker));
+    }
+
+    fn track(&mut self) -> Result<()> {
+        while let Some(tracker) = &mut self.tracker {
+            let channel: Option<&dyn Channel> = None;
+            #[cfg(feature = "convolutional")]
+            let channel = channel.or(self.receiver.as_deref().map(|receiver| receiver as _));
+            let after_gap = tracker.advance(Source { bits: &self.bits, channel }, &mut self.output)?;
+            let Some((marker, survey)) = after_gap.zip(self.survey.as_mut()) else { break };
+            match resurvey(survey, tracker, &self.bits, marker)? {
+                Verdict::Open => break,
+                Verdict::SameFormat => tracker.format_holds_until = marker.position + 1,
+                Verdict::OtherFormat(finding) => self.adopt(*finding, marker.position),
+            }
+        }
+        if let Some(tracker) = self.tracker.as_mut().filter(|_| self.bits.is_complete) {
+            tracker.finish(&self.bits, &mut self.output);
+        }
+        Ok(())
+    }
+
+    /// On a link, gives the frames from the `first` on their samples and their code.
+    #[cfg(feature = "convolutional")]
+    fn place_frames(&mut self, first: usize) {
+        let Some(receiver) = &self.receiver else { return };
+        self.output.place_on_link(first, |position| receiver.origin_of(position));
+        let last_decoded = self.output.iter().skip(first).filter(|frame| frame.is_decoded()).last();
+        self.found_code = last_decoded.and_then(|frame| frame.convolutional_code()).or(self.found_code);
+    }
+
+    #[cfg(not(feature = "convolutional"))]
+    fn place_frames(&mut self, _: usize) {}
 }
 
 impl fmt::Debug for Deframer {

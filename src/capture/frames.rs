@@ -6,6 +6,8 @@ use core::ops::Range;
 
 use super::format::Format;
 use super::marker::Sighting;
+#[cfg(feature = "convolutional")]
+use crate::convolutional;
 use crate::lanes::Outcome;
 
 /// Counts over all of a capture so far.
@@ -45,9 +47,10 @@ impl Summary {
 }
 
 /// One frame of a capture, decoded or lost.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct Frame<'a> {
-    marker: Sighting,
+    record: &'a Record,
+    format: Option<&'a Format>,
     data: &'a [u8],
     outcomes: &'a [Outcome],
 }
@@ -56,17 +59,40 @@ impl<'a> Frame<'a> {
     /// Where its marker starts, in bits from the start of the capture. The top bit of a byte comes first,
     /// unless the format says otherwise. On a convolutional link it counts the bits that were decoded.
     pub fn bit_offset(&self) -> u64 {
-        self.marker.position
+        self.record.marker.position
+    }
+
+    /// Where its marker starts, in samples from the start of the capture, or in bits if there are no samples. Divided by
+    /// the channel's bit rate, that gives the frame's time.
+    pub fn sample_offset(&self) -> u64 {
+        self.record.sample_offset
+    }
+
+    /// The share of the channel's bits that came wrong, from encoding the frame again. Only a decoded frame has one, and
+    /// only if the deframer [measures](super::Deframer::measure_channel) it.
+    pub fn bit_error_rate(&self) -> Option<f64> {
+        self.record.bit_error_rate
+    }
+
+    /// The format that it was taken for, unless none had been found. That of a CCSDS downlink may change after a gap.
+    pub fn format(&self) -> Option<&'a Format> {
+        self.format
+    }
+
+    /// On a convolutional link, the code as it was received.
+    #[cfg(feature = "convolutional")]
+    pub fn convolutional_code(&self) -> Option<convolutional::Code> {
+        self.record.code
     }
 
     /// Whether every bit came inverted. The data is the right way up.
     pub fn is_inverted(&self) -> bool {
-        self.marker.is_inverted
+        self.record.marker.is_inverted
     }
 
     /// The wrong bits in its marker.
     pub fn marker_errors(&self) -> u32 {
-        self.marker.errors
+        self.record.marker.errors
     }
 
     /// Whether it was decoded, and not lost.
@@ -90,8 +116,24 @@ impl<'a> Frame<'a> {
     }
 }
 
+impl fmt::Debug for Frame<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Frame")
+            .field("marker", &self.record.marker)
+            .field("data", &self.data)
+            .field("outcomes", &self.outcomes)
+            .finish_non_exhaustive()
+    }
+}
+
 struct Record {
     marker: Sighting,
+    sample_offset: u64,
+    bit_error_rate: Option<f64>,
+    /// An index into the formats.
+    format: Option<usize>,
+    #[cfg(feature = "convolutional")]
+    code: Option<convolutional::Code>,
     data: Range<usize>,
     outcomes: Range<usize>,
 }
@@ -102,7 +144,11 @@ pub struct Frames {
     records: Vec<Record>,
     data: Vec<u8>,
     outcomes: Vec<Outcome>,
+    /// The last is in use.
+    formats: Vec<Format>,
     pub(super) keeps_parity: bool,
+    pub(super) keeps_marker: bool,
+    pub(super) measures_channel: bool,
     pub(super) summary: Summary,
     /// The position after the last frame.
     end: u64,
@@ -116,10 +162,11 @@ impl Frames {
 
     /// Each of them, lost ones too.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Frame<'_>> {
-        self.records.iter().map(|Record { marker, data, outcomes }| Frame {
-            marker: *marker,
-            data: &self.data[data.clone()],
-            outcomes: &self.outcomes[outcomes.clone()],
+        self.records.iter().map(|record| Frame {
+            record,
+            format: record.format.map(|index| &self.formats[index]),
+            data: &self.data[record.data.clone()],
+            outcomes: &self.outcomes[record.outcomes.clone()],
         })
     }
 
@@ -127,6 +174,27 @@ impl Frames {
         self.records.clear();
         self.data.clear();
         self.outcomes.clear();
+        self.formats.drain(..self.formats.len().saturating_sub(1));
+    }
+
+    /// For the frames that are added from now on.
+    pub(super) fn use_format(&mut self, format: &Format) {
+        self.formats.push(format.clone());
+    }
+
+    /// Gives the frames from the `first` on their samples and their code, by the position of their markers.
+    #[cfg(feature = "convolutional")]
+    pub(super) fn place_on_link(
+        &mut self,
+        first: usize,
+        origin_of: impl Fn(u64) -> Option<(u64, convolutional::Code)>,
+    ) {
+        for record in &mut self.records[first..] {
+            if let Some((sample_offset, code)) = origin_of(record.marker.position) {
+                record.sample_offset = sample_offset;
+                record.code = Some(code);
+            }
+        }
     }
 
     pub(super) fn add_decoded(
@@ -135,13 +203,11 @@ impl Frames {
         format: &Format,
         frame: &[u8],
         outcomes: &[Outcome],
+        bit_error_rate: Option<f64>,
     ) {
-        let period = format.period();
         let data = self.add_data(format, frame);
-        self.add(
-            Record { marker, data, outcomes: self.outcomes.len()..self.outcomes.len() + outcomes.len() },
-            period,
-        );
+        let words = self.outcomes.len()..self.outcomes.len() + outcomes.len();
+        self.add(Record { data, outcomes: words, bit_error_rate, ..self.record_at(marker) }, format.period());
         self.outcomes.extend_from_slice(outcomes);
         let changed: usize = outcomes.iter().map(|outcome| outcome.changed_symbols()).sum();
         *(if changed == 0 { &mut self.summary.good } else { &mut self.summary.corrected }) += 1;
@@ -152,7 +218,7 @@ impl Frames {
     /// A `stand_in` takes the frame's place in the data.
     pub(super) fn add_lost(&mut self, marker: Sighting, period: u64, stand_in: Option<(&Format, &[u8])>) {
         let data = stand_in.map_or(0..0, |(format, frame)| self.add_data(format, frame));
-        self.add(Record { marker, data, outcomes: 0..0 }, period);
+        self.add(Record { data, ..self.record_at(marker) }, period);
         self.summary.lost += 1;
     }
 
@@ -160,13 +226,31 @@ impl Frames {
         self.summary.trailing_bits = end.saturating_sub(self.end);
     }
 
+    fn record_at(&self, marker: Sighting) -> Record {
+        Record {
+            marker,
+            sample_offset: marker.position,
+            bit_error_rate: None,
+            format: self.formats.len().checked_sub(1),
+            #[cfg(feature = "convolutional")]
+            code: None,
+            data: 0..0,
+            outcomes: 0..0,
+        }
+    }
+
     fn add_data(&mut self, format: &Format, frame: &[u8]) -> Range<usize> {
         let start = self.data.len();
+        if self.keeps_marker {
+            let len = format.lead().div_ceil(8) as usize;
+            self.data.extend_from_slice(&format.marker().pattern.to_be_bytes()[8 - len..]);
+        }
+        let end_of_data = self.data.len() + format.data_len();
         if self.keeps_parity {
             self.data.extend_from_slice(frame);
         } else {
             format.codec().layout.append_data(frame, &mut self.data);
-            self.data.truncate(start + format.data_len());
+            self.data.truncate(end_of_data);
         }
         start..self.data.len()
     }

@@ -10,13 +10,11 @@
 
 use alloc::vec::Vec;
 
-use super::candidate::{Candidate, Edge, pieces};
+use super::candidate::{Candidate, Edge, LEAST_SLIP, pieces};
 use super::odds::Odds;
 use super::packets::{GROUP_SYNC, SYNC};
 use super::versions::Versions;
 
-/// Slips of so many bits are tried even where the edges have no corrections, since chance can hide them.
-const LEAST_SLIP: i64 = 15;
 /// The bytes at each edge that the quick test looks at, if the marker is as long.
 const EDGE_BYTES: usize = 4;
 
@@ -29,6 +27,8 @@ enum Hypothesis {
     Idle,
     /// The polarity changed near the end of the marker.
     Inverted,
+    /// The polarity changed in a fade at the start of the frame.
+    Turned,
     /// The frame is inverted, since nearly all others have the inverse of its version bits.
     InvertedVersion,
     /// Bits were inserted or lost near the start, so that the rest came so many bits late.
@@ -43,6 +43,7 @@ enum Hypothesis {
     Rotated,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Decision {
     /// The next marker may start this many bits before the frame's end.
     Believed {
@@ -61,6 +62,7 @@ fn is_favoured(hypothesis: Hypothesis, odds: &Odds<'_>) -> bool {
         Hypothesis::Noise => odds.of_noise() > 0.0,
         Hypothesis::Idle => odds.of_idling() > 0.0,
         Hypothesis::Inverted => odds.of_inversion() > 0.0 && candidate.is_another_codeword(0, 0xff),
+        Hypothesis::Turned => odds.of_turn() > 0.0 && candidate.is_another_codeword(0, 0xff),
         Hypothesis::InvertedVersion => odds.of_inverted_version() > 0.0,
         Hypothesis::Slipped(shift) => odds.of_slip(shift) > 0.0 && is_rotation(shift),
         Hypothesis::FalseMarker(shift) => odds.of_false_marker(shift) > 0.0 && is_rotation(shift),
@@ -95,7 +97,8 @@ pub fn decide(candidate: &Candidate<'_>, versions: Option<Versions>) -> Decision
     if !candidate.is_known_up_to(candidate.len() + latest + candidate.marker_len()) {
         return Decision::Open;
     }
-    let mut hypotheses = Vec::from([Hypothesis::Idle, Hypothesis::Inverted, Hypothesis::Rotated]);
+    let mut hypotheses =
+        Vec::from([Hypothesis::Idle, Hypothesis::Inverted, Hypothesis::Turned, Hypothesis::Rotated]);
     for shift in (earliest..0).chain(1..=latest) {
         hypotheses.extend([Hypothesis::Slipped(shift), Hypothesis::FalseMarker(shift)]);
     }

@@ -39,7 +39,12 @@ pub struct Losses {
 }
 
 impl Losses {
-    pub fn add_decoded(&mut self, candidate: &Candidate<'_>, link: &mut Link<'_>) {
+    pub fn add_decoded(
+        &mut self,
+        candidate: &Candidate<'_>,
+        bit_error_rate: Option<f64>,
+        link: &mut Link<'_>,
+    ) {
         let marker = candidate.marker;
         let period = link.format.period();
         // A short marker occurs in data by chance, and any marker may in the part of a frame that starts
@@ -57,6 +62,7 @@ impl Losses {
             link.format,
             restored.as_deref().unwrap_or(candidate.frame),
             candidate.outcomes,
+            bit_error_rate,
         );
     }
 
@@ -70,16 +76,18 @@ impl Losses {
 
     /// Every frame that starts before `position` has been added.
     pub fn advance(&mut self, position: u64, link: &mut Link<'_>) {
-        let period = link.format.period();
-        if link.bits.is_complete || self.pending.is_some_and(|pending| pending.position + period <= position)
-        {
+        if self.pending.is_some_and(|pending| pending.position + link.format.period() <= position) {
             self.report_pending(link);
         }
+    }
+
+    /// No more frames of this format will come.
+    pub fn finish(&mut self, link: &mut Link<'_>) {
+        self.report_pending(link);
+        let period = link.format.period();
         let gave_way_to_noise =
             |last: Reported| last.is_in_lock && link.bits.end() >= last.marker.position + 2 * period;
-        if link.bits.is_complete && self.last.is_some_and(gave_way_to_noise) {
-            link.output.summary.lock_losses += 1;
-        }
+        link.output.summary.lock_losses += u64::from(self.last.is_some_and(gave_way_to_noise));
     }
 
     fn report_pending(&mut self, link: &mut Link<'_>) {

@@ -42,6 +42,7 @@ mod marker;
 mod odds;
 mod packets;
 mod randomizer;
+mod resurvey;
 mod search;
 mod survey;
 mod tracker;

@@ -22,6 +22,12 @@ const BYTE_ERROR: f64 = 4.0;
 const BURST: f64 = 12.0;
 /// An inversion that the next marker does not show: one frame in 64.
 const UNSEEN_INVERSION: f64 = 6.0;
+/// Damage that only a fade explains. It is seven bytes in a row on the noisiest link, whose Viterbi decoder often spoils four.
+const FADE: f64 = 24.0;
+/// So many bytes that needed no correction show their polarity. Noise gives them once in 65,536 tries.
+const SOUND_BYTES: usize = 2;
+/// A turn at the end of a frame must be shown by two inverted bytes. A burst looks like one once in 256 tries.
+const TURN_MARGIN: f64 = 12.0;
 /// A short gap of one given length, such as a byte. It is rarer after frames that came back to back.
 const GAP: f64 = 4.0;
 const GAP_IN_LOCK: f64 = 8.0;
@@ -106,7 +112,7 @@ impl Odds<'_> {
     }
 
     pub fn of_inverted_version(&self) -> f64 {
-        let is_inverted = self.versions.is_some_and(|versions| versions.is_inverted(self.candidate.frame[0]));
+        let is_inverted = self.versions.is_some_and(|versions| versions.is_usual(!self.candidate.frame[0]));
         if is_inverted { f64::INFINITY } else { f64::NEG_INFINITY }
     }
 
@@ -135,7 +141,31 @@ impl Odds<'_> {
         explained + BYTE_ERROR - cost
     }
 
-    /// A second inversion leaves these, and puts the next marker back in the first polarity.
+    /// The carrier's phase may turn wherever the signal fades, and the fade hides where. If that was at the start of
+    /// the frame, it has decoded to its complement. If the next marker agrees with the first, it has turned back since.
+    pub fn of_turn(&self) -> f64 {
+        let candidate = self.candidate;
+        if self.versions.is_some_and(|versions| versions.is_usual(candidate.frame[0])) {
+            return f64::NEG_INFINITY;
+        }
+        let [start, end] = self.edges;
+        let damage_at_start = self.cost_of_damage(start, candidate.marker);
+        match candidate.next_marker {
+            Some(next) if candidate.is_confirmed() => {
+                damage_at_start.min(self.cost_of_damage(end, next)) - BURST
+            }
+            // A short marker may have come by chance.
+            Some(_) if candidate.format.marker().is_short() && start.corrections == 0 => f64::NEG_INFINITY,
+            // It has turned at one edge or the other, and only inverted bytes at the end show that it was there.
+            Some(_) => damage_at_start + TURN_MARGIN - self.inverted_bits_at_end(),
+            None if start.corrections > 0 && candidate.has_inverse_marker_near_end() => damage_at_start,
+            // A second fade may have taken the next marker, or the pass may have ended.
+            None if candidate.is_in_step_on_a_link() => damage_at_start - FADE,
+            None => f64::NEG_INFINITY,
+        }
+    }
+
+    /// An inversion near the end leaves these.
     fn inverted_bits_at_end(&self) -> f64 {
         let candidate = self.candidate;
         let is_inverted =
@@ -277,11 +307,23 @@ impl Odds<'_> {
         evidence_of_marker(self.candidate, marker.errors).min(STRAY_MARKER)
     }
 
-    /// What the corrections at the edges cost the decoded frame: as single errors at the rate of the rest, or as bursts.
-    fn cost_of_edges(&self) -> f64 {
+    /// What one wrong byte costs, at the rate of those that are not at the edges.
+    fn cost_of_one_error(&self) -> f64 {
         let [start, end] = self.edges;
         let elsewhere = self.candidate.corrections().saturating_sub(start.corrections + end.corrections);
-        let of_one = log2(self.candidate.frame.len() as f64 / (elsewhere + 1) as f64);
-        self.edges.iter().map(|edge| (edge.corrections as f64 * of_one).min(BURST)).sum()
+        log2(self.candidate.frame.len() as f64 / (elsewhere + 1) as f64)
+    }
+
+    /// What the corrections at the edges cost the decoded frame: as single errors, or as bursts.
+    fn cost_of_edges(&self) -> f64 {
+        self.edges.iter().map(|edge| (edge.corrections as f64 * self.cost_of_one_error()).min(BURST)).sum()
+    }
+
+    /// What an edge and the marker beside it cost as single errors. A byte of noise has four wrong bits.
+    fn cost_of_damage(&self, edge: Edge, marker: Sighting) -> f64 {
+        // Sound bytes between the marker and the corrections have the marker's polarity, as the rest of the frame has.
+        let corrections = if edge.sound_bytes < SOUND_BYTES { edge.corrections } else { 0 };
+        let bytes = corrections + marker.errors.div_ceil(4) as usize;
+        bytes as f64 * self.cost_of_one_error()
     }
 }

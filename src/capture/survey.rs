@@ -23,6 +23,8 @@ use crate::error::{Error, Result};
 use crate::lanes::Layout;
 use crate::lanes::Outcome;
 
+/// After so many frames in which none has decoded, the link may have another format.
+pub const LONG_GAP: u64 = 4;
 const DEPTHS: [usize; 6] = [1, 2, 3, 4, 5, 8];
 /// A fill that repeats with one of these periods, which divide 255, is a codeword at any depth, as a blank is.
 const FILL_PERIODS: [usize; 5] = [1, 3, 5, 15, 17];
@@ -57,13 +59,15 @@ pub struct Finding {
     pub format: Format,
     pub versions: Versions,
     pub grounds: Grounds,
+    /// Whether noise and blank frames could not have given it.
+    pub is_settled: bool,
 }
 
 pub struct Survey {
     known: Cadu,
     /// The format with the longest frames.
     pub example: Format,
-    search: Search,
+    pub search: Search,
     /// For single words of any length, up to half the distance.
     codecs: Vec<Codec>,
     depths: Vec<usize>,
@@ -75,6 +79,10 @@ pub struct Survey {
     paired: VecDeque<(Sighting, u64)>,
     scores: Scores,
     first_decoded: Option<u64>,
+    /// A marker from here on follows a long gap, and may be another satellite's.
+    gap_from: Option<u64>,
+    /// The shape of the frames before such a gap. No other is tried after it.
+    fixed_shape: Option<Shape>,
 }
 
 /// Decodes a word, from its samples if it has any. Returns the chance that noise does as well.
@@ -128,7 +136,26 @@ impl Survey {
             paired: VecDeque::new(),
             scores: Scores::default(),
             first_decoded: None,
+            gap_from: None,
+            fixed_shape: None,
         })
+    }
+
+    /// Whether the user has left anything to be found.
+    pub fn has_unknowns(&self) -> bool {
+        self.known.code.is_none() || self.known.depth.is_none() || self.known.randomizer.is_none()
+    }
+
+    /// Forgets all that it has seen, and surveys a complete capture.
+    pub fn of_excerpt(&mut self, excerpt: &Bits) -> Result<Option<Finding>> {
+        self.cursor = 0;
+        self.recent.clear();
+        self.paired.clear();
+        self.scores = Scores::default();
+        self.first_decoded = None;
+        self.gap_from = None;
+        self.fixed_shape = None;
+        self.advance(excerpt, &mut Frames::default())
     }
 
     /// A frame lacks so many bytes. That is never guessed.
@@ -153,6 +180,9 @@ impl Survey {
             let found = self.search.first(bits, self.cursor..limit);
             self.cursor = found.map_or(limit, |marker| marker.position + 1);
             self.close_recent(bits, found.map_or(limit, |marker| marker.position), found);
+            if found.is_some_and(|marker| self.ends_before(marker)) {
+                break;
+            }
         }
         if bits.is_complete && self.cursor >= limit {
             let end = Sighting { position: bits.end(), is_inverted: false, errors: 0 };
@@ -165,6 +195,7 @@ impl Survey {
                 format,
                 versions: self.scores.most_versions(),
                 grounds: Grounds::Certain,
+                is_settled: true,
             }));
         }
         let is_last_call =
@@ -182,6 +213,21 @@ impl Survey {
             self.paired.pop_front();
         }
         Ok(None)
+    }
+
+    /// Whether this marker follows a long gap, and the frames before that tell all. If they tell only their shape,
+    /// later frames of that shape may still tell the randomiser.
+    fn ends_before(&mut self, marker: Sighting) -> bool {
+        if self.gap_from.is_none_or(|gap_from| marker.position < gap_from) || !self.scores.is_settled_by(0) {
+            return false;
+        }
+        let Some(likeliest) = self.scores.likeliest() else { return false };
+        self.fixed_shape = Some(likeliest.shape);
+        match likeliest.grounds {
+            Grounds::Certain => true,
+            Grounds::Versions => likeliest.versions.are_alike(),
+            Grounds::Default => false,
+        }
     }
 
     /// There is no marker before `position`, and there is the one that was `found`.
@@ -252,6 +298,9 @@ impl Survey {
                 continue;
             }
             let shape = Shape { codec, depth, word_len };
+            if self.fixed_shape.is_some_and(|fixed| fixed != shape) {
+                continue;
+            }
             for (index, (randomizer, sequence)) in self.randomizers.iter().enumerate() {
                 if self.known.randomizer.is_some_and(|known| known != *randomizer) {
                     continue;
@@ -268,6 +317,7 @@ impl Survey {
                     score.may_hide_data |= !ends_there && self.known.code.is_none();
                     self.scores.set(shape, index, score);
                     self.first_decoded.get_or_insert(marker.position);
+                    self.gap_from = Some(start + (1 + LONG_GAP) * 8 * sequence.len() as u64);
                 }
             }
         }
@@ -322,7 +372,8 @@ impl Survey {
         let code = self.codecs[found.shape.codec].code().shortened(found.shape.word_len)?;
         let (randomizer, _) = self.randomizers[found.randomizer];
         let format = self.known.format(self.known.builder(code), found.shape.depth, randomizer)?;
-        Ok(Some(Finding { format, versions: found.versions, grounds: found.grounds }))
+        let is_settled = self.scores.is_settled_by(0);
+        Ok(Some(Finding { format, versions: found.versions, grounds: found.grounds, is_settled }))
     }
 }
 

@@ -18,6 +18,7 @@ use super::marker::Sighting;
 use super::odds::{NOISE_MARGIN, evidence_of_markers};
 use super::packets::{Dispersal, SYNC, Wait, is_in_other_format};
 use super::search::Search;
+use super::survey::LONG_GAP;
 use super::versions::Versions;
 use crate::error::Result;
 use crate::field::LANES;
@@ -66,6 +67,12 @@ pub struct Tracker {
     /// No frame before this position is looked back for.
     looked_back: u64,
     last: Option<Last>,
+    /// A marker whose frame has yet to be decided.
+    waiting: Option<Sighting>,
+    /// Where the last frame that decoded ends.
+    decoded_end: Option<u64>,
+    /// The format is known to hold for the markers before this position, even after a gap.
+    pub format_holds_until: u64,
     /// Where the last marker stands whose frame was refused.
     refused: Option<u64>,
     /// For a transport stream.
@@ -88,6 +95,9 @@ impl Tracker {
             cursor,
             looked_back: cursor,
             last: None,
+            waiting: None,
+            decoded_end: None,
+            format_holds_until: u64::MAX,
             refused: None,
             dispersal: Dispersal::default(),
             other_format: None,
@@ -103,13 +113,23 @@ impl Tracker {
         self.cursor.saturating_sub(frames * self.format.period())
     }
 
-    /// Deals with every frame that is there, together with the next marker.
-    pub fn advance(&mut self, source: Source<'_>, output: &mut Frames) -> Result<()> {
+    /// Whether the last frame that was found is one of the last two that there was room for.
+    pub fn is_locked(&self, bits: &Bits) -> bool {
+        let is_recent = |last: Last| self.cursor <= last.end + self.format.period();
+        self.last.is_some_and(is_recent) && bits.burst_end_from(bits.end()).is_none()
+    }
+
+    /// Deals with every frame that is there, together with the next marker. It stops early at a marker after a long
+    /// gap, and returns that, unless the format is known to hold for it.
+    pub fn advance(&mut self, source: Source<'_>, output: &mut Frames) -> Result<Option<Sighting>> {
         let bits = source.bits;
         let lookahead = if bits.is_complete { 0 } else { self.format.marker().bits() };
         let limit = (bits.end() + 1).saturating_sub(self.format.period() + u64::from(lookahead));
-        while let Some(marker) = self.next_marker(bits, limit) {
-            if let Decision::Open = self.try_frame(marker, source, limit, output)? {
+        while let Some(marker) = self.waiting.take().or_else(|| self.next_marker(bits, limit)) {
+            if marker.position >= self.format_in_doubt_from()
+                || self.try_frame(marker, source, limit, output)? == Decision::Open
+            {
+                self.waiting = Some(marker);
                 break;
             }
         }
@@ -117,7 +137,22 @@ impl Tracker {
         let mut link =
             Link { format: &self.format, sequence: &self.sequence, bits, dispersal: self.dispersal, output };
         self.losses.advance(self.cursor, &mut link);
-        Ok(())
+        // The rest has no room for a frame of this format, but it may have for a shorter one.
+        let rest = self.cursor.max(self.format_in_doubt_from())..bits.end();
+        let in_rest = || bits.is_complete.then(|| self.search.first(bits, rest)).flatten();
+        Ok(self.waiting.or_else(in_rest).filter(|marker| marker.position >= self.format_in_doubt_from()))
+    }
+
+    /// No more frames of this format will come.
+    pub fn finish(&mut self, bits: &Bits, output: &mut Frames) {
+        let mut link =
+            Link { format: &self.format, sequence: &self.sequence, bits, dispersal: self.dispersal, output };
+        self.losses.finish(&mut link);
+    }
+
+    fn format_in_doubt_from(&self) -> u64 {
+        let after_gap = self.decoded_end.map_or(u64::MAX, |end| end + LONG_GAP * self.format.period());
+        after_gap.max(self.format_holds_until)
     }
 
     fn marker_at(&self, bits: &Bits, position: u64) -> Option<Sighting> {
@@ -244,7 +279,7 @@ impl Tracker {
             self.refuse(marker);
             return Ok(Decision::Refused);
         }
-        if self.choose_format(marker, bits).is_err() {
+        if self.choose_format(marker, bits, output).is_err() {
             return Ok(Decision::Open);
         }
         let batch = match self.planned.skip_to(marker.position) {
@@ -268,6 +303,7 @@ impl Tracker {
             marker,
             next_marker: self.marker_at(bits, marker.position + period),
             last_end: self.last.map(|last| last.end),
+            burst_end: bits.burst_end_from(marker.position + period),
             frame,
             outcomes,
         };
@@ -287,7 +323,9 @@ impl Tracker {
         match decision {
             Decision::Open => return Ok(decision),
             Decision::Believed { overlap } => {
-                self.losses.add_decoded(&candidate, &mut link);
+                let rate = link.output.measures_channel.then(|| candidate.bit_error_rate(source.channel));
+                self.losses.add_decoded(&candidate, rate.flatten(), &mut link);
+                self.decoded_end = Some(marker.position + period);
                 self.last = Some(Last::new(&candidate, true));
                 self.cursor = marker.position + period - overlap.min(period / 2);
             }
@@ -300,12 +338,14 @@ impl Tracker {
                 }
             }
         }
+        // A frame whose markers disagree may be inverted, and has no say in which version is usual.
         if let Some(versions) = &mut self.versions
             && outcomes[0].is_decoded()
+            && (decision != Decision::Refused || candidate.is_confirmed())
         {
             versions.add(frame[0]);
         }
-        if let Decision::Refused = decision {
+        if decision == Decision::Refused {
             self.refuse(marker);
         }
         Ok(decision)
@@ -326,12 +366,13 @@ impl Tracker {
     }
 
     /// Changes to the other format of a transport stream, if the packets from this marker on are in that.
-    fn choose_format(&mut self, marker: Sighting, bits: &Bits) -> Result<(), Wait> {
+    fn choose_format(&mut self, marker: Sighting, bits: &Bits, output: &mut Frames) -> Result<(), Wait> {
         if let Some(other) = &self.other_format
             && self.marker_at(bits, marker.position + self.format.period()).is_some()
             && is_in_other_format(&self.format, other, bits, marker.position)?
         {
             self.format = other.clone();
+            output.use_format(other);
             self.other_format = None;
             self.planned = Batch::default();
         }

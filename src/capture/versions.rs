@@ -21,6 +21,11 @@ impl Versions {
         self.counts.iter().sum()
     }
 
+    /// Whether each version among the `others` is among these too.
+    pub fn include(&self, others: Self) -> bool {
+        self.counts.iter().zip(others.counts).all(|(&own, other)| own > 0 || other == 0)
+    }
+
     fn is_nearly_all(&self, count: u64) -> bool {
         8 * count >= 7 * self.frames()
     }
@@ -30,14 +35,19 @@ impl Versions {
         self.valid > 0 && self.is_nearly_all(self.valid)
     }
 
+    /// Whether a few frames all have one version. Four of random data do once in 64 tries.
+    pub fn are_alike(&self) -> bool {
+        self.frames() >= 4 && self.counts.contains(&self.frames())
+    }
+
     /// Whether enough have been seen to say that they do not.
     pub fn are_invalid(&self) -> bool {
         self.frames() >= LEAST_FRAMES && 4 * self.valid < 3 * self.frames()
     }
 
-    /// Whether a frame has the inverse of the version that nearly all others have.
-    pub fn is_inverted(&self, first_byte: u8) -> bool {
-        let count = self.counts[usize::from(!first_byte >> 6)];
+    /// Whether a frame has the version that nearly all others have.
+    pub fn is_usual(&self, first_byte: u8) -> bool {
+        let count = self.counts[usize::from(first_byte >> 6)];
         count >= LEAST_FRAMES && self.is_nearly_all(count) && self.are_valid()
     }
 }

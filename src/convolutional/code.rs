@@ -69,11 +69,24 @@ impl Code {
         (steps, steps + 1)
     }
 
-    /// Each rate in the conventions of the standards, without NRZ-M and with it.
-    pub(crate) fn standards() -> impl Iterator<Item = Self> {
-        let at_rate =
-            |puncturing: usize| Self { puncturing, is_inverted: [false, puncturing == 0], ..Self::CCSDS };
-        (0..PUNCTURINGS.len()).map(at_rate).flat_map(|code| [code, Self { is_differential: true, ..code }])
+    /// The codes without NRZ-M that a receiver can tell apart, those of the standards first. Inverting both outputs only
+    /// inverts the data, and at rate 1/2 another order or inversion is the same as a turn.
+    pub(crate) fn distinct() -> impl Iterator<Item = Self> {
+        let conventions = [(false, false), (true, false), (false, true), (true, true)];
+        let punctured = conventions.into_iter().flat_map(|(is_swapped, is_133_inverted)| {
+            let is_inverted = [false, is_133_inverted];
+            (1..PUNCTURINGS.len()).map(move |puncturing| Self {
+                puncturing,
+                is_swapped,
+                is_inverted,
+                ..Self::CCSDS
+            })
+        });
+        [Self::CCSDS].into_iter().chain(punctured)
+    }
+
+    pub(crate) fn with_nrz_m(self, is_differential: bool) -> Self {
+        Self { is_differential, ..self }
     }
 
     /// The outputs that are sent at a step, in their order: 0 is 171, and 1 is 133.

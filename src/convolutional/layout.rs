@@ -2,22 +2,28 @@
 
 use alloc::vec::Vec;
 
-use super::code::Code;
+use super::code::{Code, MEMORY, outputs};
 
 /// What a QPSK receiver may have done to each pair of samples, apart from negating both. A quarter turn does both.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Turn {
     pub swaps: bool,
     pub negates_second: bool,
+    /// In offset QPSK, the second of each pair may come a symbol late. If the first does, that is only a swap.
+    pub delays_second: bool,
 }
 
 impl Turn {
     pub fn all() -> impl Iterator<Item = Self> {
-        (0..4).map(|bits| Self { swaps: bits & 2 != 0, negates_second: bits & 1 != 0 })
+        (0..8).map(|bits| Self {
+            negates_second: bits & 1 != 0,
+            swaps: bits & 2 != 0,
+            delays_second: bits & 4 != 0,
+        })
     }
 }
 
-/// Where one output is, within a cycle.
+/// Where one output is, from the start of its cycle. One that is late may lie in the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Tap {
     pub sample: usize,
@@ -43,8 +49,10 @@ impl Layout {
             let mut pair = [None; 2];
             for output in code.sent_at(taps.len()) {
                 let sample = samples ^ usize::from(turn.swaps);
-                let is_negated = code.is_inverted[output] ^ (turn.negates_second && sample % 2 == 1);
-                pair[output] = Some(Tap { sample, is_negated });
+                let is_second = sample % 2 == 1;
+                let is_negated = code.is_inverted[output] ^ (turn.negates_second && is_second);
+                let delay = if turn.delays_second && is_second { 2 } else { 0 };
+                pair[output] = Some(Tap { sample: sample + delay, is_negated });
                 samples += 1;
             }
             taps.push(pair);
@@ -57,12 +65,46 @@ impl Layout {
         let [[Some(first), Some(second)]] = self.taps[..] else { return self.code };
         let mut code = self.code;
         if self.turn != Turn::default() {
-            code.is_swapped = first.sample == 1;
+            code.is_swapped = first.sample > second.sample;
             // Inverting both only inverts the frames, so the one that is sent first is taken as it is.
             let differ = first.is_negated != second.is_negated;
             code.is_inverted = [differ && code.is_swapped, differ && !code.is_swapped];
         }
         code
+    }
+
+    /// Outputs whose sum is zero, whatever the data. They start in one cycle, and reach up to 49 steps on.
+    ///
+    /// Each output is a sum of the encoder's inputs. A period has one output more than inputs, so after seven the outputs
+    /// outnumber even the inputs that the encoder remembers, and Gaussian elimination finds one that depends on the others.
+    pub fn parity_check(&self) -> Vec<Tap> {
+        let mut taps = Vec::new();
+        // Sums of outputs, as a set of inputs and a set of `taps`.
+        let mut sums = Vec::<(u64, u64)>::new();
+        let mut step = 0;
+        loop {
+            for (output, tap) in self.taps[step % self.taps.len()].into_iter().enumerate() {
+                let Some(tap) = tap else { continue };
+                let ages = (0..=MEMORY).filter(|age| outputs(1 << age)[output]);
+                let mut inputs: u64 = ages.map(|age| 1 << (step + MEMORY - age)).sum();
+                let mut terms = 1 << taps.len();
+                taps.push(Tap { sample: step / self.taps.len() * self.samples + tap.sample, ..tap });
+                for &(other_inputs, other_terms) in &sums {
+                    if inputs ^ other_inputs < inputs {
+                        inputs ^= other_inputs;
+                        terms ^= other_terms;
+                    }
+                }
+                if inputs == 0 {
+                    return (0..taps.len())
+                        .filter(|index| terms >> index & 1 == 1)
+                        .map(|index| taps[index])
+                        .collect();
+                }
+                sums.push((inputs, terms));
+            }
+            step += 1;
+        }
     }
 
     /// The steps that a path needs to forget its start, and to merge with the others. Twice as many gain

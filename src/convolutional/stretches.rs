@@ -179,10 +179,10 @@ impl Scratch {
         self.targets.resize(len.next_multiple_of(8), 2 * steps as u16);
         for (first, tap) in layout.taps.as_flattened().iter().enumerate() {
             let Some(tap) = tap else { continue };
-            for cycle in 0..steps / layout.taps.len() {
-                self.signs[cycle * layout.samples + tap.sample] = if tap.is_negated { -1 } else { 1 };
-                self.targets[cycle * layout.samples + tap.sample] =
-                    (cycle * 2 * layout.taps.len() + first) as u16;
+            // An output of the last cycle that comes late is past the window, and counts as punctured.
+            for (cycle, sample) in (tap.sample..len).step_by(layout.samples).enumerate() {
+                self.signs[sample] = if tap.is_negated { -1 } else { 1 };
+                self.targets[sample] = (cycle * 2 * layout.taps.len() + first) as u16;
             }
         }
         // What is punctured stays zero.

@@ -1,12 +1,16 @@
 //! Captures: the deframer on a channel that does all that real ones do.
 
 mod cadu;
+#[cfg(feature = "convolutional")]
+mod fades;
 mod hex;
 mod identify;
 #[cfg(feature = "convolutional")]
 mod links;
 mod mistakes;
 mod packets;
+#[cfg(feature = "convolutional")]
+mod stations;
 
 use farsight::capture::{Deframer, Format, Frames, Marker, Randomizer, Summary};
 use farsight::{Code, Codec, Error};
@@ -124,14 +128,22 @@ impl Channel {
                 .for_each(|_| bits[marker_len + rng.random_range(0..len)] ^= true),
             6 => bits[marker_len..at.min(marker_len + near)].iter_mut().for_each(|bit| *bit = rng.random()),
             7 => (0..format.marker_errors()).for_each(|_| bits[rng.random_range(0..marker_len - 4)] ^= true),
+            // A fade, in which the phase turns. Only the next marker can show that.
+            8 if !is_followed_by_gap => {
+                let end = (at + slip + rng.random_range(0..100)).min(bits.len());
+                let start = if rng.random() { marker_len } else { at };
+                bits[start..end].iter_mut().for_each(|bit| *bit = rng.random());
+                bits[end..].iter_mut().for_each(|bit| *bit ^= true);
+            }
             _ => {}
         }
+        let has_turned = event == 2 || event == 8 && !is_followed_by_gap;
         self.send(&bits);
-        self.is_inverted ^= event == 2;
+        self.is_inverted ^= has_turned;
         let corrected = clean.iter().zip(to_bytes(&bits[marker_len..])).filter(|(a, b)| *a != b).count();
         self.sent.push((
             Found { offset, is_inverted, corrected, is_decoded: true, data },
-            event < 4 || event == 6 && marker_len == 8,
+            event < 4 || has_turned || event == 6 && marker_len == 8,
         ));
         if is_followed_by_gap {
             self.send_gap(rng, marker);

@@ -1,7 +1,7 @@
 """From a receiver's bits to frames, and from frames to their code."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
@@ -83,6 +83,10 @@ class Frames:
     """The bytes that were corrected."""
     lengths: NDArray[np.int64]
     """The bytes that each has in `data`. A lost frame has none, except in a transport stream."""
+    sample_offsets: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
+    """Where each marker starts, in samples from the start of the capture, or in bits if there are none."""
+    bit_error_rates: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+    """The share of the channel's bits that came wrong. NaN for a lost frame, or without `measure_channel`."""
 
     def __len__(self) -> int:
         return len(self.lengths)
@@ -96,8 +100,10 @@ class Frames:
 
 
 def _frames(given: tuple[bytes, NDArray[np.int64]]) -> Frames:
-    offsets, decoded, inverted, marker_errors, corrections, lengths = given[1].reshape(-1, 6).T
-    return Frames(given[0], offsets, decoded != 0, inverted != 0, marker_errors, corrections, lengths)
+    data, table = given
+    offsets, decoded, inverted, marker_errors, corrections, lengths, samples, rates = table.reshape(-1, 8).T
+    flags = decoded != 0, inverted != 0
+    return Frames(data, offsets, *flags, marker_errors, corrections, lengths, samples, rates.view(np.float64))
 
 
 @dataclass(frozen=True)
@@ -120,6 +126,14 @@ class Summary:
         return self.corrected_bytes / max(self.decoded_bytes, 1)
 
 
+def _extras(keep_parity: bool, keep_marker: bool, measure_channel: bool) -> dict[str, bool]:
+    return {
+        "keep_parity": bool(keep_parity),
+        "keep_marker": bool(keep_marker),
+        "measure_channel": bool(measure_channel),
+    }
+
+
 class Deframer:
     """Takes a capture in pieces of any size, and gives its frames, decoded. End with `finish`.
 
@@ -129,14 +143,23 @@ class Deframer:
     Args:
         convolutional: The code that markers and frames went through, as for `Viterbi`, or "auto" to find it.
             With a `joint` codec, a frame that fails is then decoded as one code.
+        keep_marker: Whether a frame's data starts with its marker, free of errors.
+        measure_channel: Whether each frame gets its bit error rate. That takes longer than decoding it.
     """
 
     def __init__(
-        self, format: Format, *, keep_parity: bool = False, convolutional: str | None = None
+        self,
+        format: Format,
+        *,
+        keep_parity: bool = False,
+        convolutional: str | None = None,
+        keep_marker: bool = False,
+        measure_channel: bool = False,
     ) -> None:
         if not isinstance(format, Format):
             raise TypeError(f"the format must be a Format, not {type(format).__name__}")
-        self.__setstate__({"format": format, "keep_parity": bool(keep_parity), "link": convolutional})
+        extras = _extras(keep_parity, keep_marker, measure_channel)
+        self.__setstate__({"format": format, "link": convolutional, **extras})
 
     @classmethod
     def cadu(
@@ -152,24 +175,26 @@ class Deframer:
         discriminator: bool = False,
         keep_parity: bool = False,
         convolutional: str | None = None,
+        keep_marker: bool = False,
+        measure_channel: bool = False,
     ) -> Self:
         """For a CCSDS downlink. The code, depth and randomiser are found from it, unless they are given."""
         known = spec, _buffers.optional_count("the interleave depth", interleave), randomizer
         chosen = options(radius, joint, budget, threshold, None, discriminator)
         deframer = cls.__new__(cls)
-        deframer.__setstate__(
-            {"known": known, "options": chosen, "keep_parity": bool(keep_parity), "link": convolutional}
-        )
+        extras = _extras(keep_parity, keep_marker, measure_channel)
+        deframer.__setstate__({"known": known, "options": chosen, "link": convolutional, **extras})
         return deframer
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._state, self._is_started = state, False
+        extras = state["keep_parity"], state.get("keep_marker", False), state.get("measure_channel", False)
         if "format" in state:
-            self._native = _native.Deframer(state["format"]._native, state["keep_parity"], state.get("link"))
+            self._native = _native.Deframer(state["format"]._native, extras, state.get("link"))
         else:
             spec, interleave, randomizer = state["known"]
             self._native = _native.Deframer.cadu(
-                spec, interleave, randomizer, state["options"], state["keep_parity"], state.get("link")
+                spec, interleave, randomizer, state["options"], extras, state.get("link")
             )
 
     def __getstate__(self) -> dict[str, Any]:
@@ -205,8 +230,13 @@ class Deframer:
 
     @property
     def convolutional(self) -> str | None:
-        """The convolutional code as it was received, once a frame has decoded."""
+        """The convolutional code as it was received with the last frame that decoded."""
         return self._native.convolutional()
+
+    @property
+    def is_locked(self) -> bool:
+        """Whether frames are coming in now, decoded or not."""
+        return self._native.is_locked()
 
     @property
     def is_format_doubtful(self) -> bool:

@@ -58,8 +58,11 @@ impl Format {
     }
 }
 
-/// The data, and six numbers for each frame in the order of `_capture.py`.
+/// The data, and eight numbers for each frame in the order of `_capture.py`.
 type Given<'py> = (Bound<'py, PyBytes>, Bound<'py, PyArray1<i64>>);
+
+/// Whether frames come with their parity, their marker and their bit error rate.
+type Extras = (bool, bool, bool);
 
 #[pyclass(frozen, module = "farsight._native")]
 pub struct Deframer {
@@ -72,7 +75,7 @@ impl Deframer {
     /// `link` is "auto", or the spec of a convolutional code.
     fn of(
         mut deframer: capture::Deframer,
-        keeps_parity: bool,
+        (keeps_parity, keeps_marker, measures_channel): Extras,
         link: Option<&str>,
         codec: Option<Py<Codec>>,
     ) -> PyResult<Self> {
@@ -81,7 +84,9 @@ impl Deframer {
                 .convolutional((link != "auto").then(|| parse(link)).transpose()?)
                 .map_err(refusal)?;
         }
-        Ok(Self { deframer: Box::new(deframer.keep_parity(keeps_parity).into()), codec })
+        let deframer =
+            deframer.keep_parity(keeps_parity).keep_marker(keeps_marker).measure_channel(measures_channel);
+        Ok(Self { deframer: Box::new(deframer.into()), codec })
     }
 
     /// Only without the interpreter's lock, or two threads could each wait for the other.
@@ -109,6 +114,8 @@ impl Deframer {
                     frame.marker_errors().into(),
                     corrected,
                     len,
+                    frame.sample_offset() as i64,
+                    frame.bit_error_rate().unwrap_or(f64::NAN).to_bits().cast_signed(),
                 ]
             });
             Ok((frames.data().to_vec(), table.collect()))
@@ -120,10 +127,10 @@ impl Deframer {
 #[pymethods]
 impl Deframer {
     #[new]
-    fn new(py: Python<'_>, format: &Format, keeps_parity: bool, link: Option<&str>) -> PyResult<Self> {
+    fn new(py: Python<'_>, format: &Format, extras: Extras, link: Option<&str>) -> PyResult<Self> {
         Self::of(
             capture::Deframer::new((*format.format).clone()),
-            keeps_parity,
+            extras,
             link,
             Some(format.codec.clone_ref(py)),
         )
@@ -139,7 +146,7 @@ impl Deframer {
         interleave: Option<usize>,
         randomizer: Option<&str>,
         options: Options,
-        keeps_parity: bool,
+        extras: Extras,
         link: Option<&str>,
     ) -> PyResult<Self> {
         let known =
@@ -149,7 +156,7 @@ impl Deframer {
             randomizer.map(parse).transpose()?,
             Cadu::randomizer,
         );
-        Self::of(capture::Deframer::cadu(known).map_err(refusal)?, keeps_parity, link, None)
+        Self::of(capture::Deframer::cadu(known).map_err(refusal)?, extras, link, None)
     }
 
     fn push<'py>(&self, piece: &Bound<'py, PyAny>) -> PyResult<Given<'py>> {
@@ -177,6 +184,10 @@ impl Deframer {
                 is_doubtful,
             ))
         })
+    }
+
+    fn is_locked(&self, py: Python<'_>) -> bool {
+        py.detach(|| self.lock().is_locked())
     }
 
     fn convolutional(&self, py: Python<'_>) -> Option<String> {

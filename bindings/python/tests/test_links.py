@@ -52,6 +52,21 @@ def test_a_link_is_found_and_decoded_as_one_code() -> None:
         farsight.Deframer.cadu(convolutional="7,5")
 
 
+def test_frames_have_their_marker_their_place_and_the_channels_error_rate() -> None:
+    sent = farsight.Format(farsight.Codec("ccsds"), randomizer="ccsds").encode(DATA)
+    bits = farsight.Viterbi().encode_block(sent)
+    samples = noisy(bits, 0.6)
+    deframer = farsight.Deframer.cadu(convolutional="auto", keep_marker=True, measure_channel=True)
+    deframer = pickle.loads(pickle.dumps(deframer))
+    assert not deframer.is_locked
+    frames = deframer.push_samples(np.concatenate([np.zeros(1001), samples]))
+    assert deframer.is_locked and len(frames) >= 6
+    assert next(iter(frames)) == bytes.fromhex("1acffc1d") + DATA[:223]
+    assert frames.sample_offsets.tolist() == [1001 + 16 * 259 * frame for frame in range(len(frames))]
+    wrong = ((samples < 0) != bits)[: len(frames) * 16 * 259].reshape(len(frames), -1)
+    assert np.allclose(frames.bit_error_rates, wrong.mean(axis=1), atol=0.005)
+
+
 def test_the_lowest_bit_first_behind_a_discriminator() -> None:
     format = farsight.Format(
         farsight.Codec("255,223", discriminator=True), "ae5f83c51a0b266e", lsb_first=True

@@ -11,7 +11,7 @@ use crate::json::{self, WordLine};
 use crate::messages::{say, warn_of_risk};
 use crate::misread::{FirstBytes, Misreads};
 use crate::shape::Shape;
-use crate::soft::{Samples, advise_on_polarity, check_radius};
+use crate::soft::{Samples, advise_on_polarity, advise_on_type, check_radius};
 use crate::status::Status;
 use crate::surplus::Surplus;
 use crate::tally::Tally;
@@ -78,6 +78,7 @@ pub fn run(code: Code, args: Decode, kernel: Kernel) -> Result<Status> {
     let mut misreads = Misreads::default();
     let mut surplus = Surplus::new(AnyCode::Bytes(codec.code().clone()), shape);
     let mut head = Head::default();
+    let mut first_samples = Head::default();
     let mut first_bytes = FirstBytes::default();
     let mut samples = args.soft.map(Samples::new);
     let mut decided = Vec::new();
@@ -87,6 +88,7 @@ pub fn run(code: Code, args: Decode, kernel: Kernel) -> Result<Status> {
     let ended = input.for_each_chunk(chunking, &mut erasures, |chunk| {
         let soft_report;
         let (words, erased, report) = if let Some(samples) = &mut samples {
+            first_samples.see(chunk.bytes);
             samples.load(chunk.bytes, chunk.offset, args.invert)?;
             soft_report = samples.decode(&codec, frames, &mut decided)?;
             if randomizer.is_none() {
@@ -138,6 +140,9 @@ pub fn run(code: Code, args: Decode, kernel: Kernel) -> Result<Status> {
     if args.soft.is_some() && (tally.failed == tally.words && tally.words > 0 || first_bytes.look_inverted())
     {
         advise_on_polarity(args.invert);
+    }
+    if let Some(kind) = args.soft {
+        advise_on_type(kind, first_samples.bytes());
     }
     suggest(2 * tally.failed > tally.words && !misreads.is_hex() || head.starts_like_a_cadu());
     first_bytes.announce(&codec);

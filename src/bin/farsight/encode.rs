@@ -2,49 +2,14 @@
 
 use anyhow::Result;
 use farsight::capture::Format;
-use farsight::convolutional::{Encoder, Tail};
 use farsight::stream::Erasures;
 use farsight::{Code, Codec, CodecBuilder, Kernel};
 
 use crate::args::{Encode, Frames};
+use crate::convolutional::Channel;
 use crate::files::{Backup, BadSectors, Chunking, Files, Sink};
 use crate::status::Status;
 use crate::values::set_if_given;
-
-/// A convolutional encoder whose bits are packed into bytes.
-struct Channel {
-    encoder: Encoder,
-    is_lsb_first: bool,
-    /// Those of a byte that is not yet whole.
-    bits: Vec<bool>,
-}
-
-impl Channel {
-    fn in_order_of_time(&self, byte: u8) -> u8 {
-        if self.is_lsb_first { byte.reverse_bits() } else { byte }
-    }
-
-    fn take_bytes(&mut self) -> Vec<u8> {
-        let pack = |bits: &[bool; 8]| bits.iter().fold(0, |byte, &bit| byte << 1 | u8::from(bit));
-        let bytes =
-            Vec::from_iter(self.bits.as_chunks().0.iter().map(|bits| self.in_order_of_time(pack(bits))));
-        self.bits.drain(..8 * bytes.len());
-        bytes
-    }
-
-    fn push(&mut self, bytes: Vec<u8>) -> Vec<u8> {
-        let bytes = Vec::from_iter(bytes.into_iter().map(|byte| self.in_order_of_time(byte)));
-        self.bits.extend(self.encoder.push(&bytes));
-        self.take_bytes()
-    }
-
-    /// The tail, and zeros up to the end of a byte.
-    fn finish(mut self) -> Vec<u8> {
-        self.bits.extend(self.encoder.clone().encode_block(&[], Tail::Zeros));
-        self.bits.resize(self.bits.len().next_multiple_of(8), false);
-        self.take_bytes()
-    }
-}
 
 pub fn options(code: Code, frames: &Frames, kernel: Kernel) -> CodecBuilder {
     let options = Codec::builder(code).interleave(frames.depth()).order(frames.order).kernel(kernel);
@@ -63,11 +28,7 @@ pub fn run(
     let format = format
         .map(|format| if frames.lsb_first { format.with_lsb_first() } else { Ok(format) })
         .transpose()?;
-    let mut channel = convolutional.map(|code| Channel {
-        encoder: Encoder::new(code),
-        is_lsb_first: frames.lsb_first,
-        bits: Vec::new(),
-    });
+    let mut channel = convolutional.map(|code| Channel::new(code, frames.lsb_first));
     if !frames.hex {
         Files::check_not_to_terminal(&streams.output, true)?;
     }

@@ -7,8 +7,10 @@ use anyhow::{Context, Result};
 use farsight::Codec;
 use farsight::capture::{Framing, HexParser, Identity, Randomizer, identify};
 
+use crate::args::SampleType;
 use crate::files::{BadSectors, Files};
 use crate::messages::say;
+use crate::soft::type_of_bytes;
 use crate::status::Status;
 
 /// No more of the input is read.
@@ -55,9 +57,8 @@ fn advice_on_samples(input: &[u8]) -> Option<String> {
     let floats = Vec::from_iter(input.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)));
     let moderate = floats.iter().filter(|float| (1e-6..1e6).contains(&float.abs())).count();
     let negative = floats.iter().filter(|&&float| float < 0.0).count();
-    // Of random bytes half are small and half are large, and a sixth of such floats are of a moderate size.
+    // Of floats that are random bytes, a sixth are of a moderate size.
     let is_balanced = |share: f64| (0.3..0.7).contains(&share);
-    let small = bytes(|byte| (byte as i8).unsigned_abs() < 64);
     let kind = match () {
         _ if input.len() < 256 => return None,
         _ if bytes(|byte| byte < 2) == 1.0 && is_balanced(bytes(|byte| byte == 1)) => {
@@ -66,8 +67,9 @@ fn advice_on_samples(input: &[u8]) -> Option<String> {
             );
         }
         _ if share(moderate, floats.len()) > 0.9 && is_balanced(share(negative, floats.len())) => "f32",
-        _ if !(0.4..0.6).contains(&small) && is_balanced(bytes(|byte| byte > 127)) => "i8",
-        _ => return None,
+        _ if !is_balanced(bytes(|byte| byte > 127)) => return None,
+        _ if matches!(type_of_bytes(input)?, SampleType::U8) => "u8",
+        _ => "i8",
     };
     Some(format!(
         "the input looks like a demodulator's samples; try `decode --capture cadu --soft {kind}`, with --convolutional auto and without"
@@ -150,6 +152,10 @@ pub struct Head(Vec<u8>);
 impl Head {
     pub fn see(&mut self, bytes: &[u8]) {
         self.0.extend_from_slice(&bytes[..bytes.len().min(HEAD_BYTES - self.0.len())]);
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.0
     }
 
     /// The first frames of such a file decode even with their markers, to wrong data.

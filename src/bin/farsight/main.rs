@@ -1,6 +1,7 @@
 //! The `farsight` command: arguments, files and messages. The library does the work.
 
 mod args;
+mod convolutional;
 mod decode;
 mod deframe;
 mod encode;
@@ -29,14 +30,40 @@ mod wide;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::Parser;
 use farsight::Kernel;
 
-use args::{Arguments, Command};
+use args::{Arguments, Command, Decode, Encode};
 use farsight::wide::AnyCode;
 use messages::say;
 use status::Status;
+
+fn run_encode(args: &Encode, kernel: Kernel) -> Result<Status> {
+    args.frames.check_depth()?;
+    match &args.code {
+        Some(code) if args.frames.parity_file.is_some() => parity::encode(code, args, kernel),
+        Some(AnyCode::Bytes(code)) => encode::run(code.clone(), args, kernel),
+        Some(AnyCode::Wide(code)) => wide::encode(code, args, kernel),
+        None => convolutional::encode(args),
+    }
+}
+
+fn run_decode(args: Decode, kernel: Kernel) -> Result<Status> {
+    args.frames.check_depth()?;
+    let has_markers = args.capture.is_some() || args.frames.sync.is_some();
+    match args.code.clone() {
+        None if args.capture.is_none() => convolutional::decode(&args, kernel),
+        None => deframe::run(None, args, kernel),
+        Some(_) if args.convolutional.is_some() && !has_markers => {
+            bail!("with --code, --convolutional needs the frames' marker: give --sync HEX or --capture cadu")
+        }
+        Some(code) if args.frames.parity_file.is_some() => parity::decode(&code, &args, kernel),
+        Some(AnyCode::Wide(code)) => wide::decode(&code, &args, kernel),
+        Some(AnyCode::Bytes(code)) if has_markers => deframe::run(Some(code), args, kernel),
+        Some(AnyCode::Bytes(code)) => decode::run(code, args, kernel),
+    }
+}
 
 fn run(Arguments { command, kernel, threads }: Arguments) -> Result<Status> {
     let kernel = kernel.unwrap_or_default();
@@ -46,24 +73,8 @@ fn run(Arguments { command, kernel, threads }: Arguments) -> Result<Status> {
         _ => rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0).into()).build_global()?,
     }
     match command {
-        Command::Encode(args) => {
-            args.frames.check_depth()?;
-            match &args.code {
-                _ if args.frames.parity_file.is_some() => parity::encode(&args, kernel),
-                AnyCode::Bytes(code) => encode::run(code.clone(), &args, kernel),
-                AnyCode::Wide(code) => wide::encode(code, &args, kernel),
-            }
-        }
-        Command::Decode(args) => {
-            args.frames.check_depth()?;
-            match (args.code.clone(), args.capture.is_some() || args.frames.sync.is_some()) {
-                (Some(code), _) if args.frames.parity_file.is_some() => parity::decode(&code, &args, kernel),
-                (Some(AnyCode::Wide(code)), _) => wide::decode(&code, &args, kernel),
-                (Some(AnyCode::Bytes(code)), false) => decode::run(code, args, kernel),
-                (Some(AnyCode::Bytes(code)), true) => deframe::run(Some(code), args, kernel),
-                (None, _) => deframe::run(None, args, kernel),
-            }
-        }
+        Command::Encode(args) => run_encode(&args, kernel),
+        Command::Decode(args) => run_decode(args, kernel),
         Command::Identify { input, hex } => identify::run(&input, hex),
         Command::List(args) => list::run(args, kernel),
         Command::Reconstruct(args) => reconstruct::run(&args, kernel),

@@ -39,10 +39,24 @@ pub struct Progress {
     hidden_since: Option<Instant>,
 }
 
+/// The text beside a bar.
+pub struct StatusLine(ProgressBar);
+
+impl StatusLine {
+    pub fn set(&self, text: String) {
+        self.0.set_message(text);
+    }
+
+    /// Clears the line while something is said.
+    pub fn make_room(&self, say: impl FnOnce()) {
+        self.0.suspend(say);
+    }
+}
+
 impl Progress {
     pub fn of_bytes(total: Option<u64>) -> Self {
-        let known = "{wide_bar} {bytes}/{total_bytes}, {bytes_per_sec}, {eta} left";
-        Self::new(total, if total.is_some() { known } else { "{spinner} {bytes}, {bytes_per_sec}" })
+        let known = "{msg}{wide_bar} {bytes}/{total_bytes}, {bytes_per_sec}, {eta} left";
+        Self::new(total, if total.is_some() { known } else { "{spinner} {msg}{bytes}, {bytes_per_sec}" })
     }
 
     pub fn of_words(total: u64) -> Self {
@@ -53,6 +67,10 @@ impl Progress {
         let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
         let bar = ProgressBar::with_draw_target(total, ProgressDrawTarget::hidden()).with_style(style);
         Self { bar, hidden_since: Some(Instant::now()) }
+    }
+
+    pub fn status_line(&self) -> StatusLine {
+        StatusLine(self.bar.clone())
     }
 
     pub fn hide(&mut self) {

@@ -2,21 +2,25 @@
 
 use anyhow::{Result, ensure};
 use farsight::capture::{Deframer, Frames, Randomizer};
+use farsight::convolutional::Viterbi;
 use farsight::{Codec, Report, Sample};
 
 use crate::args::{self, Decode, SampleType};
 use crate::messages::say;
 
+/// What a byte in offset binary has more than a signed one.
+const OFFSET: u8 = 128;
+
 pub enum Samples {
     Floats(Vec<f32>),
-    Bytes(Vec<i8>),
+    Bytes { samples: Vec<i8>, offset: u8 },
 }
 
 impl SampleType {
     pub fn size(self) -> usize {
         match self {
             Self::F32 => 4,
-            Self::I8 => 1,
+            Self::I8 | Self::U8 => 1,
         }
     }
 }
@@ -24,6 +28,39 @@ impl SampleType {
 pub fn advise_on_polarity(is_inverted: bool) {
     let (meaning, remedy) = if is_inverted { (0, "leave out") } else { (1, "give") };
     say!("check the polarity: if a positive sample means {meaning}, {remedy} --invert");
+}
+
+/// Whether samples of one byte look signed or in offset binary, if they show it.
+///
+/// A receiver leaves headroom, so most samples are nearer to no signal than to the limits. If it does not, they
+/// pile up at the limits.
+pub fn type_of_bytes(bytes: &[u8]) -> Option<SampleType> {
+    let share =
+        |holds: fn(u8) -> bool| bytes.iter().filter(|&&byte| holds(byte)).count() as f64 / bytes.len() as f64;
+    // Random bytes have 1/256 at each limit, and are small half of the time.
+    let is_clipped =
+        |low: fn(u8) -> bool, inside: fn(u8) -> bool| share(low) > 0.02 && share(low) > 4.0 * share(inside);
+    let small = share(|byte| (byte as i8).unsigned_abs() < 64);
+    match () {
+        _ if is_clipped(|byte| byte == 127, |byte| byte == 125) => Some(SampleType::I8),
+        _ if is_clipped(|byte| byte == 255, |byte| byte == 253) => Some(SampleType::U8),
+        _ if small > 0.6 => Some(SampleType::I8),
+        _ if small < 0.4 => Some(SampleType::U8),
+        _ => None,
+    }
+}
+
+/// Names the other type of byte, if the start of the input looks like that.
+pub fn advise_on_type(given: SampleType, head: &[u8]) {
+    match (given, type_of_bytes(head)) {
+        (SampleType::I8, Some(SampleType::U8)) => {
+            say!("the samples look like offset binary, with 128 for no signal; if they are, give --soft u8")
+        }
+        (SampleType::U8, Some(SampleType::I8)) => {
+            say!("the samples look like signed bytes, with 0 for no signal; if they are, give --soft i8")
+        }
+        _ => {}
+    }
 }
 
 pub fn check_radius(codec: &Codec, args: &Decode) -> Result<()> {
@@ -62,7 +99,8 @@ impl Samples {
     pub fn new(kind: SampleType) -> Self {
         match kind {
             SampleType::F32 => Self::Floats(Vec::new()),
-            SampleType::I8 => Self::Bytes(Vec::new()),
+            SampleType::I8 => Self::Bytes { samples: Vec::new(), offset: 0 },
+            SampleType::U8 => Self::Bytes { samples: Vec::new(), offset: OFFSET },
         }
     }
 
@@ -88,30 +126,50 @@ impl Samples {
                     anyhow::bail!("the input has NaN at byte {at}, but must be little-endian f32 numbers");
                 }
             }
-            Self::Bytes(samples) => {
+            Self::Bytes { samples, offset: zero } => {
+                let signed = bytes.iter().map(|byte| byte.wrapping_sub(*zero) as i8);
                 samples.clear();
-                samples.extend(
-                    bytes
-                        .iter()
-                        .map(|&byte| if inverts { (byte as i8).saturating_neg() } else { byte as i8 }),
-                );
+                samples.extend(signed.map(|sample| if inverts { sample.saturating_neg() } else { sample }));
             }
         }
         Ok(())
+    }
+
+    /// Replaces the samples by one for each bit of these bytes.
+    pub fn load_bits(&mut self, bytes: &[u8], is_lsb_first: bool) {
+        let in_order_of_time =
+            bytes.iter().map(|&byte| if is_lsb_first { byte.reverse_bits() } else { byte });
+        let sample = |byte: u8, place: u32| if byte << place < 0x80 { 1 } else { -1 };
+        let samples = in_order_of_time.flat_map(|byte| (0..8).map(move |place| sample(byte, place)));
+        *self = Self::Bytes { samples: samples.collect(), offset: 0 };
+    }
+
+    pub fn first(&self, most: usize) -> Vec<f32> {
+        match self {
+            Self::Floats(samples) => samples.iter().copied().take(most).collect(),
+            Self::Bytes { samples, .. } => samples.iter().map(|&sample| sample.into()).take(most).collect(),
+        }
     }
 
     /// Writes the words of frames that lie back to back.
     pub fn decode(&mut self, codec: &Codec, frames: &args::Frames, words: &mut Vec<u8>) -> Result<Report> {
         match self {
             Self::Floats(samples) => decode_words(codec, samples, frames, words),
-            Self::Bytes(samples) => decode_words(codec, samples, frames, words),
+            Self::Bytes { samples, .. } => decode_words(codec, samples, frames, words),
+        }
+    }
+
+    pub fn push_to_viterbi<'a>(&self, viterbi: &'a mut Viterbi) -> farsight::Result<&'a [u8]> {
+        match self {
+            Self::Floats(samples) => viterbi.push(samples),
+            Self::Bytes { samples, .. } => viterbi.push(samples),
         }
     }
 
     pub fn push_to<'a>(&self, deframer: &'a mut Deframer) -> farsight::Result<&'a Frames> {
         match self {
             Self::Floats(samples) => deframer.push_samples(samples),
-            Self::Bytes(samples) => deframer.push_samples(samples),
+            Self::Bytes { samples, .. } => deframer.push_samples(samples),
         }
     }
 }

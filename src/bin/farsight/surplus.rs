@@ -42,22 +42,6 @@ fn greatest(most: usize, holds: impl Fn(usize) -> bool) -> usize {
     Vec::from_iter(1..=most).partition_point(|&number| holds(number))
 }
 
-fn is_codeword_of(code: AnyCode) -> Option<Box<dyn Fn(&[u16]) -> bool>> {
-    let is_clean = |damaged: farsight::Result<Vec<usize>>| damaged.is_ok_and(|words| words.is_empty());
-    Some(match code {
-        AnyCode::Bytes(code) => {
-            let codec = Codec::new(code);
-            Box::new(move |word| {
-                is_clean(codec.find_damaged(&Vec::from_iter(word.iter().map(|&symbol| symbol as u8))))
-            })
-        }
-        AnyCode::Wide(code) => {
-            let codec = wide::Codec::builder(code).build().ok()?;
-            Box::new(move |word| is_clean(codec.find_damaged(word)))
-        }
-    })
-}
-
 fn spec_of(code: &AnyCode) -> String {
     match code {
         AnyCode::Bytes(code) => code.to_string(),
@@ -134,11 +118,26 @@ impl Surplus {
         format!("{},k={data_len},first-root={first_root}", Vec::from_iter(others).join(",")).parse().ok()
     }
 
+    /// Whether most words are in this code.
+    fn has_most(&self, code: AnyCode) -> bool {
+        let is_clean = |damaged: farsight::Result<Vec<usize>>| damaged.is_ok_and(|words| words.is_empty());
+        match code {
+            AnyCode::Bytes(code) => {
+                let codec = Codec::new(code);
+                let as_bytes = |word: &[u16]| Vec::from_iter(word.iter().map(|&symbol| symbol as u8));
+                self.holds_for_most(|word| is_clean(codec.find_damaged(&as_bytes(word))))
+            }
+            AnyCode::Wide(code) => {
+                let codec = wide::Codec::builder(code).build();
+                codec.is_ok_and(|codec| self.holds_for_most(|word| is_clean(codec.find_damaged(word))))
+            }
+        }
+    }
+
     /// The code with the most parity that most words are in, if they show that it is not the one in use.
     fn stronger_code(&self) -> Option<AnyCode> {
         let fits = |before: usize, after: usize| {
-            let is_codeword = self.with_more_roots(before, after).and_then(is_codeword_of);
-            is_codeword.is_some_and(|is_codeword| self.holds_for_most(is_codeword))
+            self.with_more_roots(before, after).is_some_and(|code| self.has_most(code))
         };
         let most = if self.sample.is_empty() { 0 } else { self.shape.data_len - 1 };
         let before = greatest(most, |before| fits(before, 0));

@@ -3,8 +3,9 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use super::samples::Samples;
 use crate::capture::marker::Marker;
-use crate::convolutional::{Code, Lanes, Layout, MEMORY, Stretches, Turn, outputs};
+use crate::convolutional::{Lanes, Layout, MEMORY, Stretches, outputs};
 
 /// The deviations by which samples must correlate with a marker that is expected. Noise does once in 3,000 tries.
 const LEAST_CORRELATION: f64 = 3.6;
@@ -12,48 +13,8 @@ const LEAST_CORRELATION: f64 = 3.6;
 /// frame alike. At the least signal that can be decoded, a true one has 0.87, give or take 0.05.
 const LEAST_SHARE: f64 = 0.72;
 
-/// The part of a link's samples that is still needed.
-#[derive(Default)]
-pub struct Samples {
-    pub held: Vec<i8>,
-    /// The number of the first of those.
-    pub start: i64,
-}
-
-impl Samples {
-    pub fn end(&self) -> i64 {
-        self.start + self.held.len() as i64
-    }
-
-    /// Whether any piece of these may hold a punctured code, which needs a signal well above the noise. The squared
-    /// mean size over the mean square is 0.64 for noise, give or take 0.013, and 0.76 for the least such signal.
-    pub fn may_be_punctured(&self, Range { start, end }: Range<i64>) -> bool {
-        let [start, end] =
-            [start, end].map(|sample| (sample.clamp(self.start, self.end()) - self.start) as usize);
-        self.held[start..end].chunks(512).any(|piece| {
-            let moment = |power: u32| {
-                let sizes = piece
-                    .iter()
-                    .filter(|&&sample| sample != 0)
-                    .map(|sample| u32::from(sample.unsigned_abs()));
-                f64::from(sizes.map(|size| size.pow(power)).sum::<u32>())
-            };
-            moment(1) * moment(1) > 0.69 * moment(0) * moment(2)
-        })
-    }
-
-    /// Waits until that frees more than it moves, so that small pieces take linear time too.
-    pub fn discard_before(&mut self, sample: i64) {
-        let count = (sample.clamp(self.start, self.end()) - self.start) as usize;
-        if 2 * count >= self.held.len() {
-            self.held.drain(..count);
-            self.start += count as i64;
-        }
-    }
-}
-
 /// Each counts the steps in its own way, from its first cycle on. A step gives one bit.
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Alignment {
     pub layout: Layout,
     /// The sample at which that cycle starts.
@@ -61,23 +22,13 @@ pub struct Alignment {
 }
 
 impl Alignment {
-    /// All for these codes. Codes that differ only in NRZ-M are taken in turn, so that they can share their work.
-    pub fn all(codes: &[Code]) -> Vec<Self> {
-        let mut all = Vec::new();
-        for twins in codes.chunk_by(|a, b| a.rate() == b.rate()) {
-            for turn in Turn::all() {
-                let layouts = Vec::from_iter(twins.iter().map(|&code| Layout::new(code, turn)));
-                for phase in 0..layouts[0].samples as i64 {
-                    all.extend(layouts.iter().map(|layout| Self { layout: layout.clone(), phase }));
-                }
-            }
-        }
-        all
+    pub fn new(layout: Layout, phase: usize) -> Self {
+        Self { layout, phase: phase as i64 }
     }
 
-    /// Whether it is the one before it in [`all`](Self::all), with NRZ-M.
-    pub fn is_twin_of(&self, plain: &Self) -> bool {
-        self.layout.code.is_differential && !plain.layout.code.is_differential
+    pub fn with_nrz_m(mut self) -> Self {
+        self.layout.code = self.layout.code.with_nrz_m(true);
+        self
     }
 
     pub fn sample_at(&self, step: u64) -> i64 {
@@ -97,9 +48,7 @@ impl Alignment {
         (first, steps, count): (u64, usize, usize),
         bytes: &mut Vec<u8>,
     ) {
-        let [start, end] =
-            [visible.start, visible.end].map(|sample| sample.clamp(samples.start, samples.end()));
-        let samples = &samples.held[(start - samples.start) as usize..(end - samples.start) as usize];
+        let (samples, start) = samples.within(visible);
         let origin = self.sample_at(first) - start;
         lanes.decode(
             Stretches { layout: &self.layout, samples, origin, steps, has_zeros: [false; 2] },

@@ -4,7 +4,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::receiver::Receiver;
-use crate::capture::batch::Rescue;
+use crate::capture::batch::Decoded;
 use crate::capture::bits::Bits;
 use crate::capture::format::Format;
 use crate::capture::marker::Sighting;
@@ -17,7 +17,11 @@ use crate::soft::SymbolScratch;
 /// The bytes on each side of a frame whose samples still say something of it.
 const CONTEXT: usize = 4;
 
-pub struct Joint<'a>(pub &'a Receiver);
+struct Failed<'a> {
+    marker: Sighting,
+    frame: &'a mut [u8],
+    outcomes: &'a mut [Outcome],
+}
 
 /// What all frames of a batch share.
 struct Job<'a> {
@@ -28,34 +32,23 @@ struct Job<'a> {
     concatenated: Concatenated,
 }
 
-impl Rescue for Joint<'_> {
-    fn rescue(
-        &self,
-        format: &Format,
-        sequence: &[u8],
-        bits: &Bits,
-        markers: &[Sighting],
-        frames: &mut [u8],
-        outcomes: &mut [Outcome],
-    ) -> Result<()> {
-        let codec = format.codec();
-        if !codec.is_joint || !has_failure(outcomes) {
-            return Ok(());
-        }
-        let job = Job { receiver: self.0, format, sequence, bits, concatenated: Concatenated::new(codec) };
-        let all =
-            frames.chunks_mut(codec.frame_len()).zip(outcomes.chunks_mut(codec.interleave())).zip(markers);
-        let failed = Vec::from_iter(all.filter(|((_, outcomes), _)| has_failure(outcomes)));
-        let decode =
-            |scratch: &mut SymbolScratch,
-             ((frame, outcomes), &marker): ((&mut [u8], &mut [Outcome]), &Sighting)| {
-                if let Some(decoded) = job.decode(marker, frame, outcomes, scratch) {
-                    frame.copy_from_slice(&decoded);
-                    job.count_changes(marker, frame, outcomes);
-                }
-            };
-        parallel::try_map_with(failed, true, SymbolScratch::default, decode).map(drop)
+pub fn rescue(receiver: &Receiver, batch: Decoded<'_>) -> Result<()> {
+    let Decoded { format, sequence, bits, markers, frames, outcomes } = batch;
+    let codec = format.codec();
+    if !codec.is_joint || !has_failure(outcomes) {
+        return Ok(());
     }
+    let job = Job { receiver, format, sequence, bits, concatenated: Concatenated::new(codec) };
+    let all = frames.chunks_mut(codec.frame_len()).zip(outcomes.chunks_mut(codec.interleave())).zip(markers);
+    let all = all.map(|((frame, outcomes), &marker)| Failed { marker, frame, outcomes });
+    let failed = Vec::from_iter(all.filter(|failed| has_failure(failed.outcomes)));
+    let decode = |scratch: &mut SymbolScratch, Failed { marker, frame, outcomes }: Failed<'_>| {
+        if let Some(decoded) = job.decode(marker, frame, outcomes, scratch) {
+            frame.copy_from_slice(&decoded);
+            job.count_changes(marker, frame, outcomes);
+        }
+    };
+    parallel::try_map_with(failed, true, SymbolScratch::default, decode).map(drop)
 }
 
 impl Job<'_> {
@@ -67,7 +60,8 @@ impl Job<'_> {
         scratch: &mut SymbolScratch,
     ) -> Option<Vec<u8>> {
         let Self { format, sequence, .. } = *self;
-        let (samples, alignment, step) = self.receiver.source_of(marker.position + format.lead())?;
+        let samples = &self.receiver.samples;
+        let (alignment, step) = self.receiver.segments.source_of(marker.position + format.lead())?;
         let inversion = 0xff * u8::from(marker.is_inverted);
         // The marker's last bytes are known, and put the encoder in a known state.
         let start = (format.lead() as usize / 8).min(CONTEXT);

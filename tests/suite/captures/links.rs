@@ -10,7 +10,7 @@ use crate::convolutional::{gaussian, noisy};
 use crate::{random_bytes, rounds, seeded, some_kernel};
 
 /// The data of each frame that decodes.
-fn receive(deframer: &mut Deframer, samples: &[f32], piece_len: usize) -> Vec<Vec<u8>> {
+pub fn receive(deframer: &mut Deframer, samples: &[f32], piece_len: usize) -> Vec<Vec<u8>> {
     let mut found = Vec::new();
     let mut keep = |frames: &Frames| {
         found.extend(frames.iter().filter(|frame| frame.is_decoded()).map(|frame| frame.data().to_vec()))
@@ -21,7 +21,7 @@ fn receive(deframer: &mut Deframer, samples: &[f32], piece_len: usize) -> Vec<Ve
 }
 
 /// Random transfer frames, and their samples.
-fn send(
+pub fn send(
     format: &Format,
     spec: &str,
     count: usize,
@@ -37,7 +37,7 @@ fn send(
 }
 
 /// One of the eight symmetries of QPSK.
-fn turn(samples: &mut [f32], symmetry: u8) {
+pub fn turn(samples: &mut [f32], symmetry: u8) {
     for [i, q] in samples.as_chunks_mut().0 {
         [*i, *q] = if symmetry & 1 == 1 { [*q, *i] } else { [*i, *q] };
         *i *= if symmetry & 2 == 2 { -1.0 } else { 1.0 };
@@ -45,7 +45,7 @@ fn turn(samples: &mut [f32], symmetry: u8) {
     }
 }
 
-fn noise(len: usize, rng: &mut impl Rng) -> Vec<f32> {
+pub fn noise(len: usize, rng: &mut impl Rng) -> Vec<f32> {
     (0..len).map(|_| gaussian(rng)).collect()
 }
 

@@ -79,3 +79,73 @@ fn simulate_compares_both_ways_on_a_link() {
         "{point}"
     );
 }
+
+/// Six transfer frames of depth 4, and their samples in offset binary.
+fn pass(folder: &Folder) -> (Vec<u8>, Vec<u8>) {
+    let data = Vec::from_iter(random_bytes(285, 6 * 892).iter().map(|byte| byte >> 1));
+    folder.write("data", &data);
+    let flags = "--code ccsds --interleave 4 --sync 1acffc1d --randomizer ccsds --convolutional ccsds";
+    let sent = folder.expect(&format!("encode {flags} data"), 0, "");
+    let samples = noisy(&bits_of(&sent), 0.6, &mut seeded(285));
+    (data, samples.iter().map(|sample| (128.0 + 32.0 * sample) as u8).collect())
+}
+
+#[test]
+fn offset_binary_is_read_and_named_and_whole_cadus_are_written() {
+    let folder = Folder::with(&[]);
+    let (data, samples) = pass(&folder);
+    folder.write("in", &[&[128; 700], &samples[..]].concat());
+    let decode = "decode --capture cadu --convolutional auto in --soft";
+    folder.expect(&format!("{decode} i8"), 0, "give --soft u8");
+    folder.expect("identify in", 1, "--soft u8");
+    let cadus = folder.expect(&format!("{decode} u8 --keep-parity --keep-marker --report report"), 0, "");
+    assert!(cadus == folder.expect("encode --code ccsds --interleave 4 --sync 1acffc1d data", 0, ""));
+    assert_eq!((cadus.len(), &cadus[4..896]), (6 * 1024, &data[..892]));
+    for (frame, line) in json_lines(&folder.read("report").unwrap()).iter().enumerate() {
+        assert_eq!(line["sample"], 700 + frame * 16 * 1024);
+        // Noise of this deviation turns 4.8% of the signs.
+        assert!((0.04..0.055).contains(&line["bit_error_rate"].as_f64().unwrap()), "{line}");
+    }
+}
+
+#[test]
+fn the_convolutional_code_alone_round_trips_and_a_wrong_convention_is_named() {
+    let data = random_bytes(286, 3000);
+    let folder = Folder::with(&[("data", &data)]);
+    for spec in ["ccsds", "133,171,3/4", "171,133,nrz-m --lsb-first"] {
+        folder.expect(&format!("encode --convolutional {spec} data -o bits"), 0, "");
+        assert!(folder.expect(&format!("decode --convolutional {spec} bits"), 0, "")[..3000] == data);
+    }
+    let sent = bits_of(&folder.expect("encode --convolutional 133,171 data", 0, ""));
+    let samples =
+        Vec::from_iter(noisy(&sent, 0.5, &mut seeded(286)).iter().flat_map(|sample| sample.to_le_bytes()));
+    folder.write("samples", &samples);
+    folder.write("late", &samples[4..]);
+    let decode = "decode --soft f32 --convolutional";
+    assert!(folder.expect(&format!("{decode} 133,171 samples"), 0, "bit error rate 2.")[..3000] == data);
+    folder.expect(&format!("{decode} ccsds samples"), 1, "fit --convolutional '133,171' better");
+    folder.expect(&format!("{decode} 133,171 late"), 1, "once the first 1 are left out");
+    folder.expect(&format!("{decode} auto samples"), 2, "goes by markers");
+    folder.expect(&format!("{decode} ccsds --joint samples"), 2, "--joint needs --code");
+}
+
+#[test]
+#[cfg(unix)]
+fn ctrl_c_ends_a_live_feed_with_its_last_frame_and_the_summary() {
+    use std::io::Write;
+    use std::process::Stdio;
+
+    let folder = Folder::with(&[("out", b"an earlier pass")]);
+    let (data, samples) = pass(&folder);
+    let mut command = folder.command("decode --capture cadu --convolutional auto --soft u8 -o out");
+    let mut child = command.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut feed = child.stdin.take().unwrap();
+    // That is more than a pipe holds, so the command has begun to read by the end of it.
+    feed.write_all(&samples).unwrap();
+    assert_eq!(folder.shell(&format!("kill -INT {}", child.id())).status, 0);
+    let ended = child.wait_with_output().unwrap();
+    let said = String::from_utf8(ended.stderr).unwrap();
+    assert!(ended.status.success() && said.contains("of 6 frames"), "{said}");
+    assert!(folder.read("out").unwrap() == data);
+    assert_eq!(folder.read(".out.before-farsight-1").unwrap(), b"an earlier pass");
+}

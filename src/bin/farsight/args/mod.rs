@@ -46,7 +46,8 @@ pub enum Command {
   farsight decode --code ccsds words -o decoded
   farsight decode --code ccsds --radius 17 --report report.jsonl words -o decoded
   farsight decode --capture cadu capture -o decoded
-  farsight decode --capture cadu --convolutional auto link -o decoded")]
+  farsight decode --capture cadu --convolutional auto link -o decoded
+  farsight decode --convolutional ccsds link -o bits")]
     Decode(Decode),
     /// Find the code of some frames, and print the flags that decode them
     #[command(after_help = "Examples:

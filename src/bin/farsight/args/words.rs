@@ -19,6 +19,7 @@ pub const MAX_INTERLEAVE: usize = 1 << 16;
 const CONVOLUTIONAL_HELP: &str =
     "The convolutional code around the markers and frames; for decode, auto finds it
 
+Without --code, --sync and --capture, it is the only code, and decode is the Viterbi decoder alone.
 It is ccsds, or the outputs 171 and 133 in the order that they are sent, with ~ before one that is inverted.
 A rate of 2/3, 3/4, 5/6 or 7/8 may follow, and nrz-m.
 Examples: ccsds   '~133,171'   171,133,3/4,nrz-m";
@@ -56,6 +57,19 @@ impl Frames {
         self.interleave.unwrap_or(1)
     }
 
+    /// The first flag among these that needs a Reed-Solomon code.
+    pub fn flag_for_words(&self) -> Option<&'static str> {
+        let flags = [
+            ("--interleave", self.interleave.is_some()),
+            ("--frame-len", self.frame_len.is_some()),
+            ("--order", self.order != Order::default()),
+            ("--sync", self.sync.is_some()),
+            ("--randomizer", self.randomizer.is_some()),
+            ("--hex", self.hex),
+        ];
+        flags.into_iter().find(|(_, is_given)| *is_given).map(|(flag, _)| flag)
+    }
+
     pub fn check_depth(&self) -> Result<()> {
         ensure!(
             self.depth() <= MAX_INTERLEAVE || self.parity_file.is_some(),
@@ -91,6 +105,8 @@ pub enum SampleType {
     F32,
     /// Signed bytes
     I8,
+    /// Offset binary: a signed byte plus 128
+    U8,
 }
 
 #[derive(Args, Clone, Copy)]
@@ -109,8 +125,8 @@ pub struct Reach {
 #[derive(Args)]
 pub struct Encode {
     /// The code, such as ccsds or 255,223
-    #[arg(long, value_name = "SPEC", long_help = CODE_HELP, value_parser = any_code)]
-    pub code: AnyCode,
+    #[arg(long, value_name = "SPEC", long_help = CODE_HELP, required_unless_present = "convolutional", value_parser = any_code)]
+    pub code: Option<AnyCode>,
     #[command(flatten)]
     pub frames: Frames,
     /// Then put everything through this convolutional code, and end with its tail
@@ -126,7 +142,7 @@ pub struct Encode {
 #[derive(Args)]
 pub struct Decode {
     /// The code, such as ccsds or 255,223
-    #[arg(long, value_name = "SPEC", long_help = CODE_HELP, required_unless_present = "capture", value_parser = any_code)]
+    #[arg(long, value_name = "SPEC", long_help = CODE_HELP, required_unless_present_any = ["capture", "convolutional"], value_parser = any_code)]
     pub code: Option<AnyCode>,
     /// The input is a capture of this kind, and may start anywhere
     #[arg(long, value_name = "KIND", group = "framing", ignore_case = true, conflicts_with = "lsb_first")]
@@ -139,8 +155,8 @@ pub struct Decode {
     /// Find a marker with up to so many wrong bits [default: one less than it has bytes]
     #[arg(long, value_name = "BITS", requires = "framing")]
     pub sync_errors: Option<u32>,
-    /// The markers and frames went through this convolutional code; auto finds it
-    #[arg(long, value_name = "auto|SPEC", long_help = CONVOLUTIONAL_HELP, requires = "framing")]
+    /// The markers and frames went through this convolutional code; auto finds it. With no code and no marker, undo only that
+    #[arg(long, value_name = "auto|SPEC", long_help = CONVOLUTIONAL_HELP)]
     pub convolutional: Option<Link>,
     #[command(flatten)]
     pub streams: Streams,
@@ -174,6 +190,9 @@ pub struct Decode {
     /// Write whole words, not only their data
     #[arg(long, conflicts_with = "parity_file")]
     pub keep_parity: bool,
+    /// Write the right marker before each frame; with --keep-parity, a CADU of depth 4 then has 1024 bytes
+    #[arg(long, requires = "framing")]
+    pub keep_marker: bool,
     /// Write a JSON line for each word that changed or failed, or for each frame of a capture
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,
@@ -183,6 +202,23 @@ pub struct Decode {
 }
 
 impl Decode {
+    /// The first flag that needs a Reed-Solomon code.
+    pub fn flag_for_words(&self) -> Option<&'static str> {
+        let flags = [
+            ("--erasures", self.erasures.is_some()),
+            ("--radius", self.reach.radius.is_some()),
+            ("--budget", self.reach.budget.is_some()),
+            ("--reserve", self.reserve.is_some()),
+            ("--joint", self.joint),
+            ("--discriminator", self.discriminator),
+            ("--threshold", self.threshold.is_some()),
+            ("--keep-parity", self.keep_parity),
+            ("--report", self.report.is_some()),
+        ];
+        let own = flags.into_iter().find(|(_, is_given)| *is_given).map(|(flag, _)| flag);
+        self.frames.flag_for_words().or(own)
+    }
+
     /// The options that hold whatever the code is.
     pub fn codec_options(&self, kernel: Kernel) -> impl Fn(CodecBuilder) -> CodecBuilder + use<> {
         let Self { reach, reserve, joint, discriminator, threshold, .. } = *self;

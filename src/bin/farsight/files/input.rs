@@ -10,8 +10,9 @@ use farsight::Codec;
 use farsight::capture::HexParser;
 use farsight::stream::{Erasures, RescueReader, StreamError, ZeroFillReader};
 
+use super::interrupt::{until_signalled, was_input_ended};
 use super::paths::naming;
-use crate::messages::Progress;
+use crate::messages::{Progress, StatusLine};
 
 const COPY_BYTES: usize = 256 << 10;
 /// For each thread. It stays in the cache from the read to the write.
@@ -171,6 +172,17 @@ impl Input {
         }
     }
 
+    /// A live feed has no end but Ctrl-C. From now on that ends such an input, and not the program.
+    pub fn end_on_signal(&mut self) {
+        if let Some(reader) = until_signalled(&self.file) {
+            self.reader = reader;
+        }
+    }
+
+    pub fn status_line(&self) -> StatusLine {
+        self.progress.status_line()
+    }
+
     /// For a second input, since there is room for one bar.
     pub fn hide_progress(&mut self) {
         self.progress.hide();
@@ -208,7 +220,9 @@ impl Input {
             let count = read_some(&mut reader, &mut buffer[filled..next_len])?;
             erasures.extend(reader.take_unreadable());
             filled += count;
-            let ready = if count == 0 { filled } else { filled - filled % frame_len };
+            // A signal may cut a feed anywhere.
+            let is_tail_wanted = count == 0 && !was_input_ended();
+            let ready = if is_tail_wanted { filled } else { filled - filled % frame_len };
             if ready > 0 {
                 let erased = erasures.mask(offset, ready);
                 work(Chunk {
@@ -243,6 +257,7 @@ impl Input {
             let parsed: farsight::Result<()> = steps.try_for_each(|step| {
                 let line = match step {
                     Some(&byte) => parser.push(byte)?,
+                    None if was_input_ended() => None,
                     None => parser.finish()?,
                 };
                 lines.extend(line.map(<[u8]>::to_vec).map(|bytes| (parser.line(), bytes)));

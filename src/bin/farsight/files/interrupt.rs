@@ -1,7 +1,12 @@
-//! Removes unfinished files when a signal such as Ctrl-C ends the program.
+//! Removes unfinished files when a signal such as Ctrl-C ends the program, or lets it end a live feed instead.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+#[cfg(unix)]
+use super::feed;
 
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
@@ -16,6 +21,30 @@ pub fn unfinished() -> Unfinished {
     list
 }
 
+/// For a pipe or a terminal, a reader that ends at the first SIGINT or SIGTERM. A second one ends the program.
+#[cfg(unix)]
+pub fn until_signalled(file: &Arc<File>) -> Option<Box<dyn Read>> {
+    let feed = feed::Feed::new(file)?;
+    // This starts the watch.
+    drop(unfinished());
+    Some(Box::new(feed))
+}
+
+#[cfg(not(unix))]
+pub fn until_signalled(_: &Arc<File>) -> Option<Box<dyn Read>> {
+    None
+}
+
+/// Whether a signal has ended a live feed. Ctrl-C ends the program that writes it too, which may show first.
+pub fn was_input_ended() -> bool {
+    #[cfg(unix)]
+    if feed::is_open() {
+        drop(unfinished());
+        return feed::has_ended();
+    }
+    false
+}
+
 #[cfg(unix)]
 mod unix {
     use std::ffi::c_int;
@@ -27,7 +56,7 @@ mod unix {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
     use signal_hook::iterator::Signals;
 
-    use super::unfinished;
+    use super::{feed, unfinished};
 
     /// The signal that has come, or 0. The first look at it starts the watch.
     static RECEIVED: LazyLock<Arc<AtomicUsize>> = LazyLock::new(|| {
@@ -63,10 +92,12 @@ mod unix {
     }
 
     pub fn end_if_signalled(files: &[PathBuf]) {
-        if let signal @ 1.. = RECEIVED.load(Ordering::SeqCst) {
-            files.iter().for_each(|path| drop(fs::remove_file(path)));
-            drop(signal_hook::low_level::emulate_default_handler(signal as c_int));
-            std::process::exit(2);
+        let signal = RECEIVED.swap(0, Ordering::SeqCst) as c_int;
+        if signal == 0 || [SIGINT, SIGTERM].contains(&signal) && feed::end() {
+            return;
         }
+        files.iter().for_each(|path| drop(fs::remove_file(path)));
+        drop(signal_hook::low_level::emulate_default_handler(signal));
+        std::process::exit(2);
     }
 }

@@ -4,6 +4,8 @@ mod access;
 mod claims;
 mod commit;
 mod durable;
+#[cfg(unix)]
+mod feed;
 mod identity;
 mod input;
 mod interrupt;
@@ -22,6 +24,7 @@ pub use claims::{Files, read_erasures};
 pub use commit::{Backup, commit, exchange};
 pub use durable::sync_directory_of;
 pub use input::{BadSectors, Chunk, Chunking, Input};
+pub use interrupt::was_input_ended;
 pub use kept::{KeptFiles, is_left_over, next_kept_name};
 pub use output::Output;
 pub use paths::{hidden_beside, resolve};

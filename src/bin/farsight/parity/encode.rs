@@ -5,6 +5,7 @@ use std::io::Write;
 use anyhow::{Result, bail, ensure};
 use farsight::Kernel;
 use farsight::stream::Erasures;
+use farsight::wide::AnyCode;
 
 use super::codec::Options;
 use super::pieces::Pieces;
@@ -43,8 +44,8 @@ fn replaces_parity(new: &Replacement) -> bool {
     is_all_compared && same >= LEAST_AGREEMENT && 2 * same > held
 }
 
-pub fn encode(args: &Encode, kernel: Kernel) -> Result<Status> {
-    let Encode { code, frames, streams, no_backup, .. } = args;
+pub fn encode(code: &AnyCode, args: &Encode, kernel: Kernel) -> Result<Status> {
+    let Encode { frames, streams, no_backup, .. } = args;
     ensure!(streams.output.is_none(), "-o does not go with --parity-file, since only the parity is written");
     let options = Options {
         code,

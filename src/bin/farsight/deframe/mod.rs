@@ -1,0 +1,7 @@
+//! `decode`, for a capture.
+
+mod command;
+mod outputs;
+mod verdict;
+
+pub use command::run;
