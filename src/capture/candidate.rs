@@ -14,6 +14,9 @@ use crate::lanes::Outcome;
 /// Slips of so many bits are tried even where the edges have no corrections, since chance can hide them.
 pub const LEAST_SLIP: i64 = 15;
 
+/// Frames that are sent one after another have no more bits between them.
+pub const SHORT_GAP: u64 = 256;
+
 pub struct Candidate<'a> {
     pub format: &'a Format,
     pub search: &'a Search,
@@ -25,6 +28,8 @@ pub struct Candidate<'a> {
     pub next_marker: Option<Sighting>,
     /// Where the last frame that was found ends.
     pub last_end: Option<u64>,
+    /// The bits between the last two frames that had at most a short gap, once there have been such frames.
+    pub spare_bits: Option<u64>,
     /// Where its burst ends, if that is known. Nothing after that is looked at.
     pub burst_end: Option<u64>,
     /// As it decoded, without the randomiser.
@@ -50,14 +55,6 @@ impl Edge {
 /// Offsets, and widths of up to a byte, that cover `len` bits.
 pub fn pieces(len: i64) -> impl Iterator<Item = (i64, u32)> {
     (0..len).step_by(8).map(move |offset| (offset, (len - offset).min(8) as u32))
-}
-
-/// Whether a word's last two symbols were corrected to zeros, although it is not blank. A shortened word that zeros
-/// follow is a longer codeword, so it was most likely read with too great a length.
-pub fn has_zeroed_tail(received: &[u8], decoded: &[u8]) -> bool {
-    decoded.ends_with(&[0, 0])
-        && !received[received.len() - 2..].contains(&0)
-        && decoded.iter().any(|&symbol| symbol != 0)
 }
 
 impl Candidate<'_> {
@@ -89,18 +86,28 @@ impl Candidate<'_> {
         self.next_marker.is_some_and(|next| next.is_inverted == self.marker.is_inverted)
     }
 
-    /// Whether a long marker of the other polarity follows it within a few bits, or directly but damaged.
-    pub fn has_inverse_marker_near_end(&self) -> bool {
+    /// The most bits after its end at which the marker of a frame that follows it may start.
+    pub fn longest_gap(&self) -> i64 {
+        LEAST_SLIP.max(self.spare_bits.unwrap_or(SHORT_GAP) as i64)
+    }
+
+    /// A long marker that follows it after the usual gap or a few bits, or else one that follows directly but is damaged.
+    pub fn late_marker(&self) -> Option<Sighting> {
         let marker = self.format.marker_as_sent();
-        let damaged = self.position(self.len()).and_then(|end| marker.sight(self.bits, end));
-        let damaged = damaged.filter(|seen| 4 * seen.errors <= marker.bits());
-        let late = (1..=LEAST_SLIP).filter_map(|gap| self.marker_at(self.len() + gap));
-        !marker.is_short() && late.chain(damaged).any(|seen| seen.is_inverted != self.marker.is_inverted)
+        let is_likely =
+            |&gap: &i64| gap <= LEAST_SLIP || self.spare_bits.is_none_or(|usual| gap == usual as i64);
+        let late =
+            (1..=self.longest_gap()).filter(is_likely).find_map(|gap| self.marker_at(self.len() + gap));
+        let direct = self.position(self.len()).and_then(|end| marker.sight(self.bits, end));
+        let damaged = direct.filter(|seen| 4 * seen.errors <= marker.bits());
+        late.or(damaged).filter(|_| !marker.is_short())
     }
 
     /// Whether it lies whole frames after the last one, on a convolutional link.
     pub fn is_in_step_on_a_link(&self) -> bool {
-        let is_in_step = |end: u64| self.marker.position.abs_diff(end).is_multiple_of(self.format.period());
+        let spare_bits = self.spare_bits.unwrap_or(0);
+        let spacing = self.format.period() + spare_bits;
+        let is_in_step = |end: u64| self.marker.position.abs_diff(end + spare_bits).is_multiple_of(spacing);
         self.bits.other_alignments > 0 && self.last_end.is_some_and(is_in_step)
     }
 

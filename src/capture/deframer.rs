@@ -360,6 +360,10 @@ impl Deframer {
             match resurvey(survey, tracker, &self.bits, marker)? {
                 Verdict::Open => break,
                 Verdict::SameFormat => tracker.format_holds_until = marker.position + 1,
+                Verdict::Doubtful => {
+                    tracker.format_holds_until = marker.position + 1;
+                    self.grounds = Grounds::Default;
+                }
                 Verdict::OtherFormat(finding) => self.adopt(*finding, marker.position),
             }
         }

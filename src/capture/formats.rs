@@ -63,7 +63,7 @@ pub enum Grounds {
     Certain,
     /// The version bits, of perhaps one frame only.
     Versions,
-    /// Only that most links are randomised.
+    /// Only that most links are randomised, or some other guess.
     Default,
 }
 

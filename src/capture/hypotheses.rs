@@ -94,7 +94,10 @@ pub fn decide(candidate: &Candidate<'_>, versions: Option<Versions>) -> Decision
     let [start, end] = odds.edges;
     let earliest = -(end.bits() + LEAST_SLIP).min(candidate.len());
     let latest = latest_shift(candidate, start);
-    if !candidate.is_known_up_to(candidate.len() + latest + candidate.marker_len()) {
+    // After damage at the start, the sign of a marker that follows a gap matters too.
+    let gap =
+        if candidate.next_marker.is_none() && start.corrections > 0 { candidate.longest_gap() } else { 0 };
+    if !candidate.is_known_up_to(candidate.len() + latest.max(gap) + candidate.marker_len()) {
         return Decision::Open;
     }
     let mut hypotheses =

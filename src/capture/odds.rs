@@ -22,7 +22,7 @@ const BYTE_ERROR: f64 = 4.0;
 const BURST: f64 = 12.0;
 /// An inversion that the next marker does not show: one frame in 64.
 const UNSEEN_INVERSION: f64 = 6.0;
-/// Damage that only a fade explains. It is seven bytes in a row on the noisiest link, whose Viterbi decoder often spoils four.
+/// The cost of damage that only a fade explains. On the noisiest link that is seven wrong bytes, where four are common.
 const FADE: f64 = 24.0;
 /// So many bytes that needed no correction show their polarity. Noise gives them once in 65,536 tries.
 const SOUND_BYTES: usize = 2;
@@ -150,19 +150,20 @@ impl Odds<'_> {
         }
         let [start, end] = self.edges;
         let damage_at_start = self.cost_of_damage(start, candidate.marker);
-        match candidate.next_marker {
-            Some(next) if candidate.is_confirmed() => {
-                damage_at_start.min(self.cost_of_damage(end, next)) - BURST
-            }
-            // A short marker may have come by chance.
-            Some(_) if candidate.format.marker().is_short() && start.corrections == 0 => f64::NEG_INFINITY,
-            // It has turned at one edge or the other, and only inverted bytes at the end show that it was there.
-            Some(_) => damage_at_start + TURN_MARGIN - self.inverted_bits_at_end(),
-            None if start.corrections > 0 && candidate.has_inverse_marker_near_end() => damage_at_start,
+        let late_marker = || (start.corrections > 0).then(|| candidate.late_marker()).flatten();
+        let Some(next) = candidate.next_marker.or_else(late_marker) else {
             // A second fade may have taken the next marker, or the pass may have ended.
-            None if candidate.is_in_step_on_a_link() => damage_at_start - FADE,
-            None => f64::NEG_INFINITY,
+            return if candidate.is_in_step_on_a_link() { damage_at_start - FADE } else { f64::NEG_INFINITY };
+        };
+        if next.is_inverted == candidate.marker.is_inverted {
+            return damage_at_start.min(self.cost_of_damage(end, next)) - BURST;
         }
+        // A short marker may have come by chance.
+        if candidate.format.marker().is_short() && start.corrections == 0 {
+            return f64::NEG_INFINITY;
+        }
+        // It has turned at one edge or the other, and only inverted bytes at the end show that it was there.
+        damage_at_start + TURN_MARGIN - self.inverted_bits_at_end()
     }
 
     /// An inversion near the end leaves these.

@@ -21,6 +21,8 @@ const LEAST_VERSIONS: u64 = 3;
 
 pub enum Verdict {
     SameFormat,
+    /// The frames suggest another randomiser, but are too few to show it.
+    Doubtful,
     OtherFormat(Box<Finding>),
     /// More of the capture is needed.
     Open,
@@ -41,16 +43,26 @@ fn is_news(finding: &Finding, tracker: &Tracker) -> bool {
 }
 
 /// Frames decode with the randomiser and without at most depths, so a mere guess at that changes nothing.
-fn outweighs(finding: &Finding, tracker: &Tracker) -> bool {
+fn weigh(mut finding: Finding, tracker: &mut Tracker) -> Verdict {
     let had_versions = tracker.versions.is_some_and(|versions| versions.are_valid());
-    let is_randomizer_shown = match finding.grounds {
-        Grounds::Certain => true,
-        Grounds::Versions => had_versions && finding.versions.frames() >= LEAST_VERSIONS,
-        Grounds::Default => false,
-    };
-    finding.is_settled
-        && !is_same(&finding.format, &tracker.format)
-        && (is_randomizer_shown || !has_same_words(&finding.format, &tracker.format))
+    if is_same(&finding.format, &tracker.format) {
+        if finding.versions.are_alike() {
+            // The old satellite's version must not pass for the inverse of the new one's.
+            tracker.versions = Some(finding.versions);
+        }
+        return Verdict::SameFormat;
+    }
+    match finding.grounds {
+        _ if !has_same_words(&finding.format, &tracker.format) => Verdict::OtherFormat(Box::new(finding)),
+        Grounds::Certain => Verdict::OtherFormat(Box::new(finding)),
+        Grounds::Versions if had_versions && finding.versions.frames() >= LEAST_VERSIONS => {
+            // Frames that are no transfer frames may look like them under the wrong randomiser.
+            finding.grounds = Grounds::Default;
+            Verdict::OtherFormat(Box::new(finding))
+        }
+        Grounds::Versions if had_versions => Verdict::Doubtful,
+        Grounds::Versions | Grounds::Default => Verdict::SameFormat,
+    }
 }
 
 /// Where a frame of unknown length ends at the latest: with the next marker, or as the longest do.
@@ -62,7 +74,12 @@ fn latest_end(survey: &Survey, bits: &Bits, marker: Sighting) -> u64 {
     next.map_or(longest, |next| next.position) + marker_bits
 }
 
-pub fn resurvey(survey: &mut Survey, tracker: &Tracker, bits: &Bits, marker: Sighting) -> Result<Verdict> {
+pub fn resurvey(
+    survey: &mut Survey,
+    tracker: &mut Tracker,
+    bits: &Bits,
+    marker: Sighting,
+) -> Result<Verdict> {
     let start = marker.position;
     let own_end = start + tracker.format.period();
     let Some(own_frame) = bits.excerpt(start..own_end) else { return Ok(Verdict::Open) };
@@ -77,6 +94,6 @@ pub fn resurvey(survey: &mut Survey, tracker: &Tracker, bits: &Bits, marker: Sig
     };
     let end = start + CONFIRMING_FRAMES * other.format.period() + u64::from(other.format.marker().bits());
     let Some(frames) = bits.excerpt(start..end) else { return Ok(Verdict::Open) };
-    let confirmed = survey.of_excerpt(&frames)?.filter(|finding| outweighs(finding, tracker));
-    Ok(confirmed.map(Box::new).map_or(Verdict::SameFormat, Verdict::OtherFormat))
+    let confirmed = survey.of_excerpt(&frames)?.filter(|finding| finding.is_settled);
+    Ok(confirmed.map_or(Verdict::SameFormat, |finding| weigh(finding, tracker)))
 }

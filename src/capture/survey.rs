@@ -9,7 +9,6 @@ use alloc::vec::Vec;
 
 use super::bits::Bits;
 use super::cadu::Cadu;
-use super::candidate::has_zeroed_tail;
 use super::format::Format;
 use super::formats::{Grounds, Score, Scores, Shape};
 use super::frames::Frames;
@@ -23,8 +22,8 @@ use crate::error::{Error, Result};
 use crate::lanes::Layout;
 use crate::lanes::Outcome;
 
-/// After so many frames in which none has decoded, the link may have another format.
-pub const LONG_GAP: u64 = 4;
+/// After so many bits in which no frame has decoded, the link may have another format. That is four of the shortest CADUs.
+pub const LONG_GAP: u64 = 8192;
 const DEPTHS: [usize; 6] = [1, 2, 3, 4, 5, 8];
 /// A fill that repeats with one of these periods, which divide 255, is a codeword at any depth, as a blank is.
 const FILL_PERIODS: [usize; 5] = [1, 3, 5, 15, 17];
@@ -317,7 +316,7 @@ impl Survey {
                     score.may_hide_data |= !ends_there && self.known.code.is_none();
                     self.scores.set(shape, index, score);
                     self.first_decoded.get_or_insert(marker.position);
-                    self.gap_from = Some(start + (1 + LONG_GAP) * 8 * sequence.len() as u64);
+                    self.gap_from = Some(start + 8 * sequence.len() as u64 + LONG_GAP);
                 }
             }
         }
@@ -343,7 +342,8 @@ impl Survey {
             }
             let Some(chance) = decode(&self.codecs[shape.codec], &mut word, &samples) else { continue };
             let as_received = column(&received.bytes);
-            if has_zeroed_tail(&as_received, &word) {
+            // A shortened word that zeros follow is a longer codeword, whether they came as zeros or not.
+            if word.ends_with(&[0, 0]) && word.iter().any(|&symbol| symbol != 0) {
                 continue;
             }
             has_decoded = true;

@@ -9,7 +9,7 @@ use core::ops::Range;
 
 use super::batch::{Batch, Source};
 use super::bits::Bits;
-use super::candidate::Candidate;
+use super::candidate::{Candidate, SHORT_GAP};
 use super::format::Format;
 use super::frames::Frames;
 use super::hypotheses::{Decision, decide};
@@ -71,6 +71,8 @@ pub struct Tracker {
     waiting: Option<Sighting>,
     /// Where the last frame that decoded ends.
     decoded_end: Option<u64>,
+    /// The bits between the last two frames that decoded with at most a short gap.
+    spare_bits: Option<u64>,
     /// The format is known to hold for the markers before this position, even after a gap.
     pub format_holds_until: u64,
     /// Where the last marker stands whose frame was refused.
@@ -97,6 +99,7 @@ impl Tracker {
             last: None,
             waiting: None,
             decoded_end: None,
+            spare_bits: None,
             format_holds_until: u64::MAX,
             refused: None,
             dispersal: Dispersal::default(),
@@ -113,10 +116,10 @@ impl Tracker {
         self.cursor.saturating_sub(frames * self.format.period())
     }
 
-    /// Whether the last frame that was found is one of the last two that there was room for.
+    /// Whether the last frame that was found is one of the last two that there was room for, and its burst goes on.
     pub fn is_locked(&self, bits: &Bits) -> bool {
-        let is_recent = |last: Last| self.cursor <= last.end + self.format.period();
-        self.last.is_some_and(is_recent) && bits.burst_end_from(bits.end()).is_none()
+        let is_recent = |last: &Last| self.cursor <= last.end + self.format.period();
+        self.last.filter(is_recent).is_some_and(|last| bits.burst_end_from(last.end).is_none())
     }
 
     /// Deals with every frame that is there, together with the next marker. It stops early at a marker after a long
@@ -151,7 +154,7 @@ impl Tracker {
     }
 
     fn format_in_doubt_from(&self) -> u64 {
-        let after_gap = self.decoded_end.map_or(u64::MAX, |end| end + LONG_GAP * self.format.period());
+        let after_gap = self.decoded_end.map_or(u64::MAX, |end| end + LONG_GAP);
         after_gap.max(self.format_holds_until)
     }
 
@@ -303,6 +306,7 @@ impl Tracker {
             marker,
             next_marker: self.marker_at(bits, marker.position + period),
             last_end: self.last.map(|last| last.end),
+            spare_bits: self.spare_bits,
             burst_end: bits.burst_end_from(marker.position + period),
             frame,
             outcomes,
@@ -325,6 +329,8 @@ impl Tracker {
             Decision::Believed { overlap } => {
                 let rate = link.output.measures_channel.then(|| candidate.bit_error_rate(source.channel));
                 self.losses.add_decoded(&candidate, rate.flatten(), &mut link);
+                let gap = self.decoded_end.and_then(|end| marker.position.checked_sub(end));
+                self.spare_bits = gap.filter(|&gap| gap <= SHORT_GAP).or(self.spare_bits);
                 self.decoded_end = Some(marker.position + period);
                 self.last = Some(Last::new(&candidate, true));
                 self.cursor = marker.position + period - overlap.min(period / 2);

@@ -73,15 +73,19 @@ impl Layout {
         code
     }
 
-    /// Outputs whose sum is zero, whatever the data. They start in one cycle, and reach up to 49 steps on.
+    /// For each period of the puncturing in a cycle, outputs from there on whose sum is zero, whatever the data.
+    pub fn parity_checks(&self) -> impl Iterator<Item = Vec<Tap>> {
+        (0..self.taps.len()).step_by(self.code.rate().0).map(|step| self.parity_check_from(step))
+    }
+
+    /// It reaches up to 49 steps on.
     ///
     /// Each output is a sum of the encoder's inputs. A period has one output more than inputs, so after seven the outputs
     /// outnumber even the inputs that the encoder remembers, and Gaussian elimination finds one that depends on the others.
-    pub fn parity_check(&self) -> Vec<Tap> {
+    fn parity_check_from(&self, mut step: usize) -> Vec<Tap> {
         let mut taps = Vec::new();
         // Sums of outputs, as a set of inputs and a set of `taps`.
         let mut sums = Vec::<(u64, u64)>::new();
-        let mut step = 0;
         loop {
             for (output, tap) in self.taps[step % self.taps.len()].into_iter().enumerate() {
                 let Some(tap) = tap else { continue };

@@ -10,18 +10,10 @@ use farsight::stream::Erasures;
 use crate::args::{Decode, Encode, SampleType};
 use crate::files::{Backup, BadSectors, Chunking, Files, Sink, was_input_ended};
 use crate::identify::Head;
-use crate::messages::say;
+use crate::probes::Probes;
 use crate::soft::{Samples, advise_on_type};
 use crate::status::Status;
 use crate::values::Link;
-
-/// The samples that show the channel's error rate, to about a twentieth of itself.
-const MEASURED_SAMPLES: usize = 8192;
-/// Read in a wrong way, samples are like noise, and all such ways leave about as many errors. The right way leaves
-/// under this share of those wherever it can be decoded.
-const BETTER_FIT: f64 = 0.7;
-/// Fewer errors say nothing.
-const LEAST_ERRORS: f64 = 32.0;
 
 /// A convolutional encoder whose bits are packed into bytes.
 pub struct Channel {
@@ -54,6 +46,15 @@ impl Channel {
         self.take_bytes()
     }
 
+    /// Encodes zeros until the output ends with a byte. Any other padding would spoil the last bits of a stream.
+    fn run_out(mut self) -> Vec<u8> {
+        let mut bytes = self.push(vec![0]);
+        while !self.bits.is_empty() {
+            bytes.extend(self.push(vec![0]));
+        }
+        bytes
+    }
+
     /// The tail, and zeros up to the end of a byte.
     pub fn finish(mut self) -> Vec<u8> {
         self.bits.extend(self.encoder.clone().encode_block(&[], Tail::Zeros));
@@ -82,57 +83,10 @@ pub fn encode(Encode { frames, convolutional, streams, .. }: &Encode) -> Result<
     })?;
     drop(input);
     if len > 0 {
-        sink.write_all(&channel.finish())?;
+        sink.write_all(&channel.run_out())?;
     }
     sink.finish(Backup::Discard)?;
     Ok(Status::Well)
-}
-
-/// The share of the samples whose sign is not that of the decoded bits, encoded again.
-fn bit_error_rate(code: Code, samples: &[f32]) -> Result<f64> {
-    let mut viterbi = Viterbi::new(code);
-    let mut data = viterbi.push(samples)?.to_vec();
-    data.extend(viterbi.finish());
-    let sent = Encoder::new(code).push(&data);
-    // The first outputs depend on the bits before the stream too.
-    let pairs = samples.iter().zip(sent).skip(16).filter(|(sample, _)| **sample != 0.0);
-    let differing = pairs.clone().filter(|&(&sample, bit)| (sample < 0.0) != bit).count();
-    let compared = pairs.count();
-    // With NRZ-M, the sign of all samples is unknown.
-    Ok(differing.min(compared - differing) as f64 / compared.max(1) as f64)
-}
-
-/// The code's rate and NRZ-M, with each order and inversion of the outputs.
-fn conventions(code: Code) -> Vec<Code> {
-    let spec = code.to_string();
-    let rest = String::from_iter(spec.split(',').skip(2).map(|item| format!(",{item}")));
-    let others =
-        ["171,133", "171,~133", "133,171", "133,~171"].map(|outputs| format!("{outputs}{rest}").parse());
-    [code].into_iter().chain(others.into_iter().flatten()).collect()
-}
-
-/// The Viterbi decoder gives some data for any input. This warns, and returns whether the data is probably wrong.
-fn announce_fit(code: Code, samples: &[f32]) -> Result<bool> {
-    let own = bit_error_rate(code, samples)?;
-    say!("bit error rate {:.2}% on the channel, in the first {} samples", 100.0 * own, samples.len());
-    if own * (samples.len() as f64) < LEAST_ERRORS {
-        return Ok(false);
-    }
-    let (_, period) = code.rate();
-    for (skipped, other) in
-        (0..period).flat_map(|skipped| conventions(code).into_iter().map(move |other| (skipped, other)))
-    {
-        let rate = bit_error_rate(other, &samples[skipped..])?;
-        if rate < BETTER_FIT * own {
-            let without =
-                if skipped > 0 { format!(", once the first {skipped} are left out") } else { String::new() };
-            say!(
-                "warning: the output is probably wrong: the samples fit --convolutional '{other}' better{without}"
-            );
-            return Ok(true);
-        }
-    }
-    Ok(false)
 }
 
 pub fn decode(args: &Decode, kernel: Kernel) -> Result<Status> {
@@ -154,7 +108,7 @@ pub fn decode(args: &Decode, kernel: Kernel) -> Result<Status> {
     };
 
     let mut samples = Samples::new(args.soft.unwrap_or(SampleType::I8));
-    let mut first_samples = Vec::new();
+    let mut probes = Probes::default();
     let mut head = Head::default();
     let size = args.soft.map_or(1, SampleType::size);
     input.for_each_chunk(Chunking::anywhere(size, false), &mut Erasures::default(), |chunk| {
@@ -163,13 +117,13 @@ pub fn decode(args: &Decode, kernel: Kernel) -> Result<Status> {
             Some(_) => samples.load(chunk.bytes, chunk.offset, args.invert)?,
             None => samples.load_bits(chunk.bytes, is_lsb_first),
         }
-        first_samples.extend(samples.first(MEASURED_SAMPLES - first_samples.len()));
+        probes.see(&samples);
         Ok(write(samples.push_to_viterbi(&mut viterbi)?)?)
     })?;
     drop(input);
     write(viterbi.finish())?;
 
-    let is_misread = !first_samples.is_empty() && announce_fit(code, &first_samples)?;
+    let is_misread = probes.announce(code)?;
     if let Some(kind) = args.soft {
         advise_on_type(kind, head.bytes());
     }

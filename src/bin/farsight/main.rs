@@ -13,6 +13,7 @@ mod manual;
 mod messages;
 mod misread;
 mod parity;
+mod probes;
 mod protect;
 mod reconstruct;
 mod recover;

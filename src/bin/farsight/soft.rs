@@ -32,18 +32,18 @@ pub fn advise_on_polarity(is_inverted: bool) {
 
 /// Whether samples of one byte look signed or in offset binary, if they show it.
 ///
-/// A receiver leaves headroom, so most samples are nearer to no signal than to the limits. If it does not, they
-/// pile up at the limits.
+/// Samples pile up at the limits if they are clipped, and at no signal if some were erased. Otherwise most are nearer to
+/// no signal than to the limits.
 pub fn type_of_bytes(bytes: &[u8]) -> Option<SampleType> {
-    let share =
-        |holds: fn(u8) -> bool| bytes.iter().filter(|&&byte| holds(byte)).count() as f64 / bytes.len() as f64;
-    // Random bytes have 1/256 at each limit, and are small half of the time.
-    let is_clipped =
-        |low: fn(u8) -> bool, inside: fn(u8) -> bool| share(low) > 0.02 && share(low) > 4.0 * share(inside);
-    let small = share(|byte| (byte as i8).unsigned_abs() < 64);
+    let mut counts = [0; 256];
+    bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+    // Random bytes have 0.4% at each value, and are small half of the time.
+    let piles_up =
+        |at: usize, beside: usize| 50 * counts[at] > bytes.len() && counts[at] > 4 * counts[beside];
+    let small = counts[..64].iter().chain(&counts[193..]).sum::<usize>() as f64 / bytes.len() as f64;
     match () {
-        _ if is_clipped(|byte| byte == 127, |byte| byte == 125) => Some(SampleType::I8),
-        _ if is_clipped(|byte| byte == 255, |byte| byte == 253) => Some(SampleType::U8),
+        _ if piles_up(127, 125) => Some(SampleType::I8),
+        _ if piles_up(255, 253) || piles_up(128, 130) => Some(SampleType::U8),
         _ if small > 0.6 => Some(SampleType::I8),
         _ if small < 0.4 => Some(SampleType::U8),
         _ => None,
@@ -144,10 +144,17 @@ impl Samples {
         *self = Self::Bytes { samples: samples.collect(), offset: 0 };
     }
 
-    pub fn first(&self, most: usize) -> Vec<f32> {
+    pub fn count(&self) -> usize {
         match self {
-            Self::Floats(samples) => samples.iter().copied().take(most).collect(),
-            Self::Bytes { samples, .. } => samples.iter().map(|&sample| sample.into()).take(most).collect(),
+            Self::Floats(samples) => samples.len(),
+            Self::Bytes { samples, .. } => samples.len(),
+        }
+    }
+
+    pub fn value(&self, index: usize) -> f32 {
+        match self {
+            Self::Floats(samples) => samples[index],
+            Self::Bytes { samples, .. } => samples[index].into(),
         }
     }
 

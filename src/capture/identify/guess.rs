@@ -3,7 +3,6 @@
 use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 
-use crate::capture::candidate::has_zeroed_tail;
 use crate::capture::randomizer::Randomizer;
 use crate::code::{Code, Set};
 use crate::lanes::Outcome;
@@ -52,6 +51,14 @@ pub fn is_telling(word: &[u8], parity_len: usize) -> bool {
     let alphabet = symbols.iter().last().map_or(0, usize::from) + 1;
     symbols.len().min(steps.len()) > 2.max(parity_len.min(alphabet) / 3)
         && (1..=word.len() / 2).all(|period| word[period..] != word[..word.len() - period])
+}
+
+/// Whether a word's last two symbols were corrected to zeros, although it is not blank. A shortened word that zeros
+/// follow is a longer codeword, so it was most likely read with too great a length.
+fn has_zeroed_tail(received: &[u8], decoded: &[u8]) -> bool {
+    decoded.ends_with(&[0, 0])
+        && !received[received.len() - 2..].contains(&0)
+        && decoded.iter().any(|&symbol| symbol != 0)
 }
 
 /// The bits that it takes to say which `some` of `all` words fit.

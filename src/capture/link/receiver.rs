@@ -13,10 +13,11 @@ use core::ops::Range;
 
 use super::alignment::Alignment;
 use super::anchors::{Anchors, Place};
-use super::rivals::{LOOKAHEAD, Rival, Rivals, SURROUNDINGS, Window};
+use super::rivals::{Rival, Rivals, SURROUNDINGS, Window, lookahead};
 use super::samples::Samples;
 use super::segments::{Segment, Segments};
 use crate::capture::bits::Bits;
+use crate::capture::candidate::SHORT_GAP;
 use crate::capture::format::Format;
 use crate::capture::losses::LONGEST_OUTAGE;
 use crate::capture::marker::Sighting;
@@ -34,8 +35,6 @@ const LOOK_BACK: u64 = 3;
 const MOST_WRITTEN: u32 = 3;
 /// The bits by which positions under two alignments may be rounded apart.
 const SLACK: u64 = 16;
-/// Frames that are sent one after another have no more bits between them.
-const SHORT_GAP: u64 = 256;
 /// No more samples are kept for frames that have yet to be decided, even while the format is unknown.
 const MOST_KEPT: i64 = 4 << 20;
 
@@ -266,7 +265,10 @@ impl Receiver {
 
     /// The link's code, if the user gave it, or a recent anchor has settled it.
     fn known_code(&self) -> Option<Code> {
-        let is_settled = self.recent_anchor().is_some_and(|anchor| anchor.is_sure);
+        let lasts_until =
+            |anchor: Anchor| anchor.marker.position + LOOK_BACK * anchor.spacing.unwrap_or(self.period());
+        let is_settled =
+            self.anchor.is_some_and(|anchor| anchor.is_sure && self.searched < lasts_until(anchor));
         self.rivals.code.or(is_settled.then(|| self.segments.alignment().layout.code))
     }
 
@@ -279,7 +281,9 @@ impl Receiver {
             // At rate 1/2, a bit takes two samples.
             None => alignment.sample_at(end) + 2 * reach as i64,
         };
-        self.is_complete || self.decoded.end() >= end + reach && self.samples.end() >= last_sample + LOOKAHEAD
+        self.is_complete
+            || self.decoded.end() >= end + reach
+                && self.samples.end() >= last_sample + lookahead(self.known_code())
     }
 
     /// The first anchor among these steps under another alignment. They are part of a window that has this `end`.

@@ -6,7 +6,7 @@ use core::ops::Range;
 use super::alignment::Alignment;
 use super::anchors::{Anchors, Place};
 use super::samples::Samples;
-use super::screen::{Check, may_be_punctured};
+use super::screen::{Check, Excess, Signs, may_be_punctured};
 use crate::capture::bits::Bits;
 use crate::capture::marker::Sighting;
 use crate::convolutional::{Code, Lanes, Layout, Stretches, Turn};
@@ -15,14 +15,18 @@ use crate::simd::Kernel;
 
 /// The samples on each side of a window that the decoder may see. It covers its margins.
 pub const SURROUNDINGS: i64 = 512;
-/// The samples after a window that are screened with it, since a burst may start at its very end.
-pub const LOOKAHEAD: i64 = 1024;
-/// The scores that pass the screen, in deviations. Noise passes about once in four windows at each: among the
-/// 8 alignments of one code that are screened at rate 1/2, and among the 768 of all punctured codes.
-const LEAST_SCORE_OF_ONE_CODE: f64 = 1.9;
-const LEAST_SCORE_OF_ALL_CODES: f64 = 3.4;
+/// The scores that pass the screen, in deviations. Noise passes one of them in about every third window: a lower score
+/// where few alignments are screened, as for one code, and a higher one among the 768 of all punctured codes.
+const LEAST_SCORE_AMONG_FEW: f64 = 2.2;
+const LEAST_SCORE_AMONG_ALL: f64 = 3.7;
 /// A tone passes half of all checks, so only the best few are decoded.
 const MOST_SCREENED: usize = 16;
+
+/// The samples after a window that are screened with it, since a burst may start at its very end. The higher score for
+/// an unknown code takes more of them.
+pub fn lookahead(code: Option<Code>) -> i64 {
+    if code.is_some() { 1024 } else { 2048 }
+}
 
 /// The samples that are searched at once.
 pub struct Window<'a> {
@@ -46,9 +50,8 @@ pub struct Rival {
 /// A code without NRZ-M, and a turn.
 struct Reading {
     layout: Layout,
-    /// The index of its parity check.
-    check: usize,
-    is_check_odd: bool,
+    /// The index of each of its parity checks, and whether that sums to one as the samples come.
+    checks: Vec<(usize, bool)>,
 }
 
 pub struct Rivals {
@@ -89,10 +92,13 @@ impl Rivals {
         let mut checks = Vec::new();
         for layout in codes.into_iter().flat_map(|code| Turn::all().map(move |turn| Layout::new(code, turn)))
         {
-            let (check, is_check_odd) = Check::of(&layout);
-            let index = checks.iter().position(|known| *known == check).unwrap_or(checks.len());
-            checks.extend((index == checks.len()).then_some(check));
-            readings.push(Reading { layout, check: index, is_check_odd });
+            let mut own = Vec::new();
+            for (check, is_odd) in Check::all_of(&layout) {
+                let index = checks.iter().position(|known| *known == check).unwrap_or(checks.len());
+                checks.extend((index == checks.len()).then_some(check));
+                own.push((index, is_odd));
+            }
+            readings.push(Reading { layout, checks: own });
         }
         Self { code, readings, checks, kernel, lanes: Lanes::new(kernel) }
     }
@@ -104,23 +110,38 @@ impl Rivals {
         if self.code.is_some() { decoded } else { 2 * decoded }
     }
 
+    /// How well a reading's parity checks hold, for each phase. `counted` keeps the counts of each check.
+    fn scores(&self, reading: &Reading, signs: &Signs, counted: &mut [Option<Vec<Excess>>]) -> Vec<f64> {
+        let mut totals = alloc::vec![Excess::default(); reading.layout.samples];
+        let mut sums_in_block = 0;
+        for &(index, is_odd) in &reading.checks {
+            let check = &self.checks[index];
+            let excesses = counted[index].get_or_insert_with(|| check.excesses(self.kernel, signs));
+            for (total, excess) in totals.as_flattened_mut().iter_mut().zip(excesses.as_flattened()) {
+                *total += if is_odd { -excess } else { *excess };
+            }
+            sums_in_block += check.sums_in_block();
+        }
+        totals.into_iter().map(|excess| signs.score(excess, sums_in_block)).collect()
+    }
+
     /// The alignments of the unusual `readings` whose parity checks hold best.
     fn screen(&self, readings: &[&Reading], window: &Window<'_>) -> Vec<Alignment> {
-        let range = window.whole.start..window.whole.end + LOOKAHEAD;
-        let is_strong = window.code.is_some() || may_be_punctured(window.samples.within(range.clone()).0);
-        let mut scores = alloc::vec![None; self.checks.len()];
+        let (samples, start) =
+            window.samples.within(window.whole.start..window.whole.end + lookahead(window.code));
+        let signs = Signs::new(samples, start);
+        let is_strong = window.code.is_some() || may_be_punctured(samples);
+        let mut counted = alloc::vec![None; self.checks.len()];
         let mut passed = Vec::new();
-        for Reading { layout, check, is_check_odd } in readings {
-            let least = match layout.code.rate() {
-                _ if window.code.is_some() => LEAST_SCORE_OF_ONE_CODE,
-                (1, 2) => LEAST_SCORE_OF_ONE_CODE,
-                _ if is_strong => LEAST_SCORE_OF_ALL_CODES,
+        for reading in readings {
+            let least = match reading.layout.code.rate() {
+                _ if window.code.is_some() => LEAST_SCORE_AMONG_FEW,
+                (1, 2) => LEAST_SCORE_AMONG_FEW,
+                _ if is_strong => LEAST_SCORE_AMONG_ALL,
                 _ => continue,
             };
-            let count = || self.checks[*check].scores(self.kernel, window.samples, range.clone());
-            for (phase, &score) in scores[*check].get_or_insert_with(count).iter().enumerate() {
-                let score = if *is_check_odd { -score } else { score };
-                passed.extend((score >= least).then_some((score, layout, phase)));
+            for (phase, score) in self.scores(reading, &signs, &mut counted).into_iter().enumerate() {
+                passed.extend((score >= least).then_some((score, &reading.layout, phase)));
             }
         }
         passed.sort_by(|(one, ..), (other, ..)| other.total_cmp(one));

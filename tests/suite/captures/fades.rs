@@ -9,7 +9,7 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, RngExt};
 use rayon::prelude::*;
 
-use super::links::noise;
+use super::links::{noise, receive};
 use super::{data_of, deframe, format};
 use crate::{random_bytes, rounds, seeded};
 
@@ -150,5 +150,28 @@ fn a_frame_between_markers_of_both_signs_needs_something_to_show_where_the_turn_
             by(Deframer::cadu(Cadu::new()).unwrap()) == *if has_its_version { &data } else { &without_frame },
             "{turn}"
         );
+    }
+}
+
+#[test]
+fn spare_bits_between_frames_do_not_hide_a_turn() {
+    let mut rng = seeded(342);
+    let format = format("ccsds", 2, "1acffc1d", Randomizer::Ccsds);
+    for (spare_bytes, hit) in [1, 2, 8, 25].into_iter().flat_map(|spare| [(spare, 0), (spare, 3), (spare, 5)])
+    {
+        let frames = Vec::from_iter((0..6).map(|_| random_bytes(rng.random(), 446)));
+        let sent =
+            frames.iter().flat_map(|frame| [format.encode(frame).unwrap(), vec![0x5a; spare_bytes]].concat());
+        let bits = Encoder::new(convolutional::Code::CCSDS).encode_block(&Vec::from_iter(sent), Tail::Zeros);
+        let mut samples = Vec::from_iter(bits.iter().map(|&bit| if bit { -1.0 } else { 1.0 }));
+        let fade = 16 * hit * (514 + spare_bytes) + 70;
+        samples[fade..fade + 200].fill(0.0);
+        samples[fade..].iter_mut().for_each(|sample| *sample = -*sample);
+        samples.extend([0.0; 1000]);
+        let noisy = Vec::from_iter(
+            samples.iter().zip(noise(samples.len(), &mut rng)).map(|(sample, noise)| sample + 0.5 * noise),
+        );
+        let found = receive(&mut Deframer::new(format.clone()).convolutional(None).unwrap(), &noisy, 3000);
+        assert!(found == [&frames[..hit], &frames[hit + 1..]].concat(), "{spare_bytes}, {hit}");
     }
 }

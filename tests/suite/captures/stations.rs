@@ -182,13 +182,14 @@ fn each_frame_has_its_place_and_the_error_rate_of_its_samples() {
         }
         let mut deframer = cadu(0).measure_channel(true).convolutional(None).unwrap();
         let mut found = Vec::new();
-        let mut was_locked = false;
+        let mut locks = Vec::new();
         for piece in [noise(3333, &mut rng), samples, noise(100_000, &mut rng)].concat().chunks(1000) {
             let frames = deframer.push_samples(piece).unwrap();
             found.extend(frames.iter().map(|frame| (frame.sample_offset(), frame.bit_error_rate().unwrap())));
-            was_locked |= deframer.is_locked();
+            locks.push(deframer.is_locked());
         }
-        assert!(was_locked && !deframer.is_locked() && found.len() == 6, "{spec}");
+        locks.dedup();
+        assert_eq!((locks, found.len()), (vec![false, true, false], 6), "{spec}");
         for (frame, (sample, rate)) in found.into_iter().enumerate() {
             assert!((sample as f64 - 3333.0 - frame as f64 * period).abs() < 2.0, "{spec}: {sample}");
             assert!((rate * period - 10.0 * frame as f64).abs() < 1.0, "{spec}: {rate}");
@@ -213,5 +214,61 @@ fn a_kept_marker_is_free_of_errors_and_whole_bytes() {
         capture[1] ^= 1;
         let (found, _) = deframe(&mut Deframer::new(format).keep_marker(true), &capture, 100);
         assert_eq!(data_of(&found), [bytes, &data].concat());
+    }
+}
+
+#[test]
+fn weak_lone_bursts_of_a_punctured_code_pass_the_screen() {
+    let mut rng = seeded(359);
+    let format = format("ccsds", 1, "1acffc1d", Randomizer::Ccsds);
+    let spec = "171,133,2/3";
+    let mut counts = [0; 2];
+    for _ in 0..40 {
+        let preamble = noisy(&Encoder::new(spec.parse().unwrap()).push(&[0; 12]), 0.62, &mut rng);
+        let (_, burst) = send(&format, spec, 1, 0.62, &mut rng);
+        let samples =
+            [noise(rng.random_range(0..9000), &mut rng), preamble, burst, noise(5000, &mut rng)].concat();
+        for (count, code) in counts.iter_mut().zip([None, spec.parse().ok()]) {
+            *count +=
+                receive(&mut Deframer::new(format.clone()).convolutional(code).unwrap(), &samples, 4000)
+                    .len();
+        }
+    }
+    assert!(counts[0] + 2 >= counts[1], "{counts:?}");
+    assert!(counts[1] >= 35, "{counts:?}");
+}
+
+#[test]
+fn a_frame_that_zeros_follow_does_not_set_a_longer_format() {
+    let format = format("ccsds-conventional,n=146", 1, "1acffc1d", Randomizer::None);
+    let data = Vec::from_iter(random_bytes(360, 6 * 114).iter().map(|byte| byte >> 2));
+    let frames = format.encode(&data).unwrap();
+    let capture =
+        [&frames[..150], &[0; 90], &frames[150..154], &random_bytes(361, 3000), &frames[150..]].concat();
+    for piece_len in [50, 10_000] {
+        assert!(data_of(&deframe(&mut cadu(0), &capture, piece_len).0).ends_with(&data[114..]));
+    }
+}
+
+#[test]
+fn a_second_satellite_may_have_the_inverse_version_or_leave_its_randomiser_in_doubt() {
+    let frames = |first_byte: u8, count: usize| {
+        let mut data = random_bytes(first_byte.into(), count * 223);
+        data.iter_mut().step_by(223).for_each(|byte| *byte = first_byte);
+        data
+    };
+    let send = |data: &[u8], randomizer: Randomizer| {
+        format("ccsds", 1, "1acffc1d", randomizer).encode(data).unwrap()
+    };
+    let first = [send(&frames(0x01, 20), Randomizer::Ccsds), random_bytes(362, 3000)].concat();
+    for (second, randomizer, is_doubtful) in [
+        (frames(0xc2, 20), Randomizer::Ccsds, false),
+        (frames(0x43, 20), Randomizer::None, true),
+        (frames(0x44, 1), Randomizer::None, true),
+    ] {
+        let mut deframer = cadu(0);
+        let (found, _) = deframe(&mut deframer, &[first.clone(), send(&second, randomizer)].concat(), 500);
+        assert_eq!(deframer.is_format_doubtful(), is_doubtful);
+        assert!(second.len() == 223 || data_of(&found).ends_with(&second));
     }
 }

@@ -114,7 +114,9 @@ fn the_convolutional_code_alone_round_trips_and_a_wrong_convention_is_named() {
     let folder = Folder::with(&[("data", &data)]);
     for spec in ["ccsds", "133,171,3/4", "171,133,nrz-m --lsb-first"] {
         folder.expect(&format!("encode --convolutional {spec} data -o bits"), 0, "");
-        assert!(folder.expect(&format!("decode --convolutional {spec} bits"), 0, "")[..3000] == data);
+        let decoded = folder.expect(&format!("decode --convolutional {spec} bits"), 0, "");
+        assert!(decoded[..3000] == data);
+        assert!(decoded[3000..].iter().all(|&byte| byte == 0));
     }
     let sent = bits_of(&folder.expect("encode --convolutional 133,171 data", 0, ""));
     let samples =
@@ -124,7 +126,13 @@ fn the_convolutional_code_alone_round_trips_and_a_wrong_convention_is_named() {
     let decode = "decode --soft f32 --convolutional";
     assert!(folder.expect(&format!("{decode} 133,171 samples"), 0, "bit error rate 2.")[..3000] == data);
     folder.expect(&format!("{decode} ccsds samples"), 1, "fit --convolutional '133,171' better");
-    folder.expect(&format!("{decode} 133,171 late"), 1, "once the first 1 are left out");
+    folder.expect(&format!("{decode} 133,171 late"), 1, "from sample 1 on");
+    folder.expect(&format!("{decode} 133,171,3/4 samples"), 1, "no better than noise");
+    let noise = Vec::from_iter(
+        random_bytes(287, 20_000).iter().flat_map(|&byte| f32::from(byte as i8).to_le_bytes()),
+    );
+    folder.write("pass", &[noise, samples].concat());
+    folder.expect(&format!("{decode} 133,171 pass"), 0, "bit error rate 2.");
     folder.expect(&format!("{decode} auto samples"), 2, "goes by markers");
     folder.expect(&format!("{decode} ccsds --joint samples"), 2, "--joint needs --code");
 }

@@ -3,14 +3,16 @@
 use std::fs::File;
 use std::io::{self, PipeReader, PipeWriter, Read, Write};
 use std::os::unix::fs::FileTypeExt;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, poll};
 
 /// A byte in this pipe wakes the reader.
 static ALARM: OnceLock<PipeWriter> = OnceLock::new();
-static HAS_ENDED: AtomicBool = AtomicBool::new(false);
+static ENDED_AT: OnceLock<Instant> = OnceLock::new();
+/// `timeout` sends its signal twice, to the program and to its group. No second Ctrl-C comes as soon.
+const ECHO: Duration = Duration::from_millis(200);
 
 pub struct Feed {
     file: Arc<File>,
@@ -24,13 +26,13 @@ pub fn is_open() -> bool {
 }
 
 pub fn has_ended() -> bool {
-    HAS_ENDED.load(Ordering::SeqCst)
+    ENDED_AT.get().is_some()
 }
 
-/// Returns whether there was a feed to end.
+/// Returns whether the signal is dealt with by that.
 pub fn end() -> bool {
     let Some(mut alarm) = ALARM.get() else { return false };
-    !HAS_ENDED.swap(true, Ordering::SeqCst) && alarm.write_all(&[0]).is_ok()
+    ENDED_AT.get_or_init(Instant::now).elapsed() < ECHO && alarm.write_all(&[0]).is_ok()
 }
 
 impl Feed {
