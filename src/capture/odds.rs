@@ -22,11 +22,11 @@ const BYTE_ERROR: f64 = 4.0;
 const BURST: f64 = 12.0;
 /// An inversion that the next marker does not show: one frame in 64.
 const UNSEEN_INVERSION: f64 = 6.0;
-/// The cost of damage that only a fade explains. On the noisiest link that is seven wrong bytes, where four are common.
-const FADE: f64 = 24.0;
+/// The cost of damage that suggests a fade: one wrong byte at the edge of a frame that has few others, or else two.
+const FADE: f64 = 6.0;
 /// So many bytes that needed no correction show their polarity. Noise gives them once in 65,536 tries.
 const SOUND_BYTES: usize = 2;
-/// A turn at the end of a frame must be shown by two inverted bytes. A burst looks like one once in 256 tries.
+/// A turn is shown by two inverted bytes at an edge. A burst looks like one once in 256 tries.
 const TURN_MARGIN: f64 = 12.0;
 /// A short gap of one given length, such as a byte. It is rarer after frames that came back to back.
 const GAP: f64 = 4.0;
@@ -149,6 +149,10 @@ impl Odds<'_> {
             return f64::NEG_INFINITY;
         }
         let [start, end] = self.edges;
+        let shown_at_start = self.inverted_bits((0..candidate.len()).step_by(8)) - TURN_MARGIN;
+        if shown_at_start > 0.0 {
+            return shown_at_start;
+        }
         let damage_at_start = self.cost_of_damage(start, candidate.marker);
         let late_marker = || (start.corrections > 0).then(|| candidate.late_marker()).flatten();
         let Some(next) = candidate.next_marker.or_else(late_marker) else {
@@ -166,13 +170,17 @@ impl Odds<'_> {
         damage_at_start + TURN_MARGIN - self.inverted_bits_at_end()
     }
 
-    /// An inversion near the end leaves these.
-    fn inverted_bits_at_end(&self) -> f64 {
+    /// The bits of the bytes at these offsets that came inverted, up to the first that did not.
+    fn inverted_bits(&self, offsets: impl Iterator<Item = i64>) -> f64 {
         let candidate = self.candidate;
         let is_inverted =
             |&offset: &i64| candidate.received(offset, 8) == Some(!candidate.decoded(offset, 8));
-        let offsets = (1..=candidate.corrections() as i64).map(|bytes| candidate.len() - 8 * bytes);
         8.0 * offsets.take_while(is_inverted).count() as f64
+    }
+
+    /// An inversion near the end leaves these.
+    fn inverted_bits_at_end(&self) -> f64 {
+        self.inverted_bits((0..self.candidate.len() / 8).rev().map(|byte| 8 * byte))
     }
 
     pub fn of_slip(&self, shift: i64) -> f64 {
