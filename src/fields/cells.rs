@@ -37,26 +37,30 @@ pub fn starts_like_a_number(word: &str) -> bool {
     word.trim_start_matches(['-', '−', '+']).starts_with(|first: char| first.is_ascii_digit())
 }
 
-/// The line up to its comment. A spreadsheet's error, such as `#N/A` or `#REF!`, starts none.
+/// Whether a line starts with a spreadsheet's error, such as `#N/A` or `#REF!`, or the same in another language.
+fn starts_with_an_error(line: &str) -> bool {
+    let words = words(line);
+    let Some(name) = words.first().and_then(|first| first.strip_prefix('#')) else { return false };
+    let is_in_capitals =
+        !name.is_empty() && !name.contains(char::is_lowercase) && !starts_like_a_number(name);
+    let is_a_value = |word: &str| starts_like_a_number(word) || word.starts_with('#');
+    let is_in_a_row = line.contains(SEPARATORS) && matches!(words[..], [_, second] if is_a_value(second));
+    name.eq_ignore_ascii_case("n/a") || is_in_capitals && (name.ends_with(['!', '?']) || is_in_a_row)
+}
+
+/// The line up to its comment.
 pub fn without_comment(line: &str) -> &str {
     let line = line.split("//").next().unwrap_or_default();
-    let Some((content, comment)) = line.split_once('#') else { return line };
-    let is_a_value = |word: &str| starts_like_a_number(word) || word.starts_with('#');
-    let is_an_error = match words(&line[content.len()..])[..] {
-        _ if !words(content).is_empty() || starts_like_a_number(comment) => false,
-        [first, ..] if first == "#" || first.contains(char::is_lowercase) => false,
-        [first, ..] if first.contains('/') || first.ends_with(['!', '?']) => true,
-        [_, second] => is_a_value(second),
-        _ => false,
-    };
-    if is_an_error { line } else { content }
+    if starts_with_an_error(line) { line } else { line.split('#').next().unwrap_or_default() }
 }
 
 /// The digits of a whole number that is written with a fraction of zeros or an exponent, as `7.0` or `1.494e+03`.
 fn whole_digits(text: &str) -> Result<Option<String>> {
     let refuse = |problem: &str| Err(Error::Fields { problem: format!("{} {problem}", excerpt(text)) });
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
-    let Some((whole, fraction)) = mantissa.split_once(['.', ',']) else { return Ok(None) };
+    // `1e5` may be bare hex, but `1e+5` is not.
+    let without_mark = exponent.starts_with('+').then_some((mantissa, ""));
+    let Some((whole, fraction)) = mantissa.split_once(['.', ',']).or(without_mark) else { return Ok(None) };
     let Ok(exponent) = exponent.parse::<usize>() else { return Ok(None) };
     if whole.is_empty() || !whole.chars().chain(fraction.chars()).all(|digit| digit.is_ascii_digit()) {
         return Ok(None);

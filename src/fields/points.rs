@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 
 use super::cells::{cells, element, starts_like_a_number, without_comment, words};
 use super::field::Field;
-use super::header::{Column, first_column, may_be_a_point};
+use super::header::{Column, ends_in_y_and_x, first_column, may_be_a_point};
 use super::number::{Number, excerpt};
 use crate::error::{Error, Result};
 use crate::text::lines::lines;
@@ -41,11 +41,14 @@ impl Reader<'_> {
             self.separator = Some(separator).filter(|&separator| separator != ',');
         } else if words(content).is_empty() {
             // NumPy writes its header as a comment.
-            let column = first_column(line.trim_start_matches(['\u{feff}', '#', '/'])).unwrap_or(None);
-            self.first_column = column.filter(|&column| column == Column::Y).unwrap_or(self.first_column);
+            if self.title_lines == 0 && ends_in_y_and_x(&line) {
+                self.first_column = Column::Y;
+            }
         } else if self.title_lines < MOST_TITLE_LINES {
             self.title_lines += 1;
-            self.first_column = first_column(content)?.unwrap_or(self.first_column);
+            // A name may have a `#`, as in `share #`.
+            let header = if cells(content).len() < 2 { &line } else { content };
+            self.first_column = first_column(header)?.unwrap_or(self.first_column);
         } else {
             let problem = format!("a point must come after at most {MOST_TITLE_LINES} lines of other text");
             return Err(Error::Fields { problem });
