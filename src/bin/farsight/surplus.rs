@@ -14,7 +14,7 @@ use crate::tally::Fate;
 const SAMPLE_WORDS: usize = 16;
 /// No more symbols are searched for the sample, so that it costs next to nothing on any input.
 const SEARCHED_SYMBOLS: usize = 1 << 18;
-/// The bits of checks that a sample must pass. One that was sent so passes them by chance once in 2^40.
+/// The bits of extra checks that a sample must pass. Words of the code in use pass so many by chance once in 2^40.
 const EVIDENCE: usize = 40;
 /// Fewer will do if zeros at the ends of words may come from corrections: a single word then has two.
 const EVIDENCE_IF_CORRECTED: usize = 16;
@@ -34,7 +34,7 @@ fn is_periodic(word: &[u16]) -> bool {
     (1..=longest_period).any(|period| word[period..] == word[..word.len() - period])
 }
 
-/// The greatest number up to `most` for which something holds that holds for 0, and that once false stays so.
+/// The greatest number from 1 to `most` for which `holds` is true, or else 0. It must be true of all lower ones too.
 fn greatest(most: usize, holds: impl Fn(usize) -> bool) -> usize {
     if most == 0 || !holds(1) {
         return 0;

@@ -88,7 +88,7 @@ fn a_sidecar_follows_its_file_and_still_finds_its_rot() {
             assert_eq!(folder.must("find . | sort"), files);
 
             folder.expect(&format!("sidecar create --quiet {flags} d"), 1, "seems damaged");
-            folder.expect(&format!("sidecar repair --force {flags} d"), 0, &format!("{new}: repaired"));
+            folder.expect(&format!("sidecar repair {flags} d"), 0, &format!("{new}: repaired"));
             assert!(folder.read(new) == original);
             folder.expect_silence(&format!("sidecar verify --quiet {flags} d"));
         }
@@ -212,4 +212,52 @@ fn only_sidecars_that_can_undo_something_are_kept_and_verify_counts_them() {
     assert_eq!(folder.kept_sidecars(), 1);
     let report = json_lines(&folder.expect("sidecar verify --json d", 0, "old sidecars that are kept: 1,"));
     assert_eq!(report[0]["kept_bytes"], folder.read("d/.log.farsight.before-farsight-1").unwrap().len());
+}
+
+#[test]
+fn a_sidecar_is_not_discarded_while_a_neighbour_may_be_its_file() {
+    for first in ["", "farsight sidecar create d/old;"] {
+        let folder = Folder::archive(&["d/a"], "d");
+        let parity = folder.read("d/a.farsight");
+        folder.change("d/a", CHANGED);
+        folder.must(&format!("mv d/a d/old; echo new > d/a; {first}"));
+        folder.expect("sidecar create --quiet d/a", 0, "d/old has the length and the time of the old one");
+        assert!(folder.read("d/.a.farsight.before-farsight-1") == parity);
+    }
+}
+
+#[test]
+fn a_sidecar_follows_a_file_that_was_cut_short_or_moved_over_another() {
+    let folder = Folder::of_distinct(&[("d/a", 60_000), ("d/b", 50_000), ("d/c", 40_000)], "d");
+    let original = folder.read("d/a");
+    folder.rot("d/a", |bytes| bytes.truncate(59_000));
+    folder.must("mv d/a d/new; mv d/b d/c");
+    folder.expect("sidecar create d", 1, "d/new: it has changed, but its time of change has not");
+    assert_eq!(folder.statuses("repair d", 0), json!([["d/c", "intact"], ["d/new", "repaired"]]));
+    assert!(folder.read("d/new") == original);
+}
+
+#[test]
+fn a_missing_file_that_is_named_keeps_its_sidecar_and_so_does_a_file_of_another_folder() {
+    let folder = Folder::of_distinct(&[("d/a", 9000), ("d/b", 9000), ("d/c", 9000)], "--sidecars tree d");
+    folder.must("cp -a d e; mv e/a e/renamed");
+    folder.expect("sidecar repair --sidecars tree e", 1, "e/a: it is missing");
+    folder.expect("sidecar create --sidecars tree e/renamed", 0, "");
+    folder.expect("sidecar create --sidecars tree e/b", 2, "give each folder its own tree");
+    folder.must("mv d/a d/copy");
+    folder.expect("sidecar repair --sidecars tree d/a d/b", 0, "d/a: repaired");
+    assert!(folder.read("d/a") == folder.read("d/copy"));
+}
+
+#[test]
+fn a_tree_without_a_record_is_not_taken_over_for_one_common_file_but_a_folder_above_may_take_any() {
+    let folder = Folder::of_distinct(
+        &[("d/sub/photo", 60_000), ("d/sub/licence", 900), ("d/sub/empty", 0)],
+        "--sidecars tree d/sub",
+    );
+    folder.must("cp -a d/sub e; echo other > e/photo; mv tree/.farsight-folder record");
+    folder.expect("sidecar create --sidecars tree e", 2, "give each folder its own tree");
+    folder.must("mv record tree/.farsight-folder");
+    folder.rot("d/sub/photo", |bytes| bytes[0] ^= 1);
+    folder.expect("sidecar create --sidecars tree d", 1, "d/sub/photo: it has changed");
 }

@@ -7,6 +7,7 @@ use anyhow::{Context, Result, bail};
 use farsight::sidecar::{Sidecar, SidecarError};
 use farsight::{Health, Kernel};
 
+use super::likeness::fits;
 use super::pair::{Mention, OpenPair, Pair, read_header};
 use super::report::{FileReport, FileStatus};
 use super::stage::{Input, Repair};
@@ -92,13 +93,15 @@ fn examine(
     open: &OpenPair,
     mut sidecar: Sidecar<'static, &File>,
     args: &args::Sidecar,
+    kernel: Kernel,
 ) -> Result<(FileReport, Vec<Replacement>)> {
     let len = open.file_stamp.map(|stamp| stamp.len);
     if let Some(mapfile) = &args.mapfile {
         let longest = sidecar.protection().file_len().max(len.unwrap_or(0));
         sidecar = sidecar.erasures(&read_erasures(mapfile, longest)?);
     }
-    if !args.force {
+    let is_renamed = !sidecar.has_name(&pair.name()) && fits(&pair.sidecar, &pair.file, kernel);
+    if !args.force && !is_renamed {
         sidecar = sidecar.for_name(&pair.name());
     }
     let is_missing = open.file.is_none();
@@ -167,7 +170,7 @@ pub fn run(pair: &Pair, args: &args::Sidecar, kernel: Kernel, kept: &mut KeptFil
             pair.file.display()
         );
     }
-    let (mut report, staged) = examine(pair, &open, sidecar, args)?;
+    let (mut report, staged) = examine(pair, &open, sidecar, args, kernel)?;
     report.sidecar_exposed = is_exposed;
     if args.action == SidecarAction::Verify {
         // A folder that cannot be listed is no fault of its files.

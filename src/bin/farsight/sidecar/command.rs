@@ -8,6 +8,7 @@ use farsight::sidecar::SidecarBuilder;
 
 use super::copies::distrust_copied_times;
 use super::find::find_pairs;
+use super::lookalikes::Lookalikes;
 use super::pair::{Failure, Mention};
 use super::renames::follow_renames;
 use super::report::{FileReport, FileStatus};
@@ -78,9 +79,10 @@ pub fn run(args: &Sidecar, kernel: Kernel) -> Result<Status> {
     }
 
     let mut kept = KeptFiles::default();
+    let mut lookalikes = Lookalikes::default();
     for pair in pairs {
         let result = match is_creating {
-            true => create::run(&pair, args, kernel, &mut kept),
+            true => create::run(&pair, args, kernel, &mut kept, &mut lookalikes),
             false => check::run(&pair, args, kernel, &mut kept),
         };
         record(result.map_err(|error| Failure { file: pair.file, error }), &mut totals, args)?;

@@ -2,11 +2,13 @@
 
 use std::fs::File;
 use std::io::{Read, Seek};
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use farsight::sidecar::{Protection, Sidecar, SidecarBuilder, SidecarError, SidecarReport};
 use farsight::{Health, Kernel};
 
+use super::lookalikes::Lookalikes;
 use super::pair::{OpenPair, Pair, progress, read_header};
 use super::report::{FileReport, FileStatus};
 use super::times::{History, wait_past};
@@ -39,6 +41,8 @@ enum Old {
     Current(Protection),
     /// The times show that the file has been edited since.
     Outdated(Change),
+    /// The file is another one, and this neighbour may be the old one under a new name.
+    Displaced(PathBuf),
     /// For this reason it may be all that can repair the file, or be no sidecar.
     Needed(String),
 }
@@ -83,7 +87,7 @@ fn judge_old(
     open: &OpenPair,
     args: &args::Sidecar,
     kernel: Kernel,
-    kept: &mut KeptFiles,
+    (kept, lookalikes): (&mut KeptFiles, &mut Lookalikes),
 ) -> Result<(Old, Option<f64>)> {
     let (Some(file), Some(old)) = (&open.file, &open.sidecar) else {
         return Ok((Old::Dispensable, args.overhead));
@@ -102,7 +106,13 @@ fn judge_old(
     let overhead = args.overhead.unwrap_or(old.overhead());
     let findings = match compare(&mut old, file)? {
         Ok(findings) => findings,
-        Err(change) => return Ok((after_change(change, pair.history(open, &old), args), Some(overhead))),
+        Err(change) => {
+            let verdict = after_change(change, pair.history(open, &old), args);
+            let is_another_file = matches!(verdict, Old::Outdated(Change::Irreversible));
+            let lookalike = is_another_file
+                .then(|| lookalikes.beside(&pair.file, old.protection().file_len(), old.modified()));
+            return Ok((lookalike.flatten().map_or(verdict, Old::Displaced), Some(overhead)));
+        }
     };
     let times = pair.times(open, &old);
     let is_current = findings.health() == Health::Intact
@@ -127,20 +137,42 @@ fn backup_of(old: &Old, pair: &Pair, args: &args::Sidecar) -> Backup {
         Old::Dispensable | Old::Current(_) => Backup::Discard,
         Old::Outdated(Change::Appended | Change::Irreversible) if !pair.is_shared => Backup::Discard,
         Old::Outdated(_) if args.quiet && !args.no_backup => Backup::KeepQuietly,
-        Old::Outdated(_) | Old::Needed(_) => Backup::unless(args.no_backup),
+        Old::Outdated(_) | Old::Displaced(_) | Old::Needed(_) => Backup::unless(args.no_backup),
     }
 }
 
-fn announce_way_back(pair: &Pair, args: &args::Sidecar) -> Result<()> {
+/// As a shell takes it.
+fn quoted(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    let is_plain = text.chars().all(|character| character.is_alphanumeric() || "/._-".contains(character));
+    if is_plain { text.into() } else { format!("'{}'", text.replace('\'', r"'\''")) }
+}
+
+/// Says how to take back a guess that could be wrong.
+fn announce_way_back(old: &Old, pair: &Pair, args: &args::Sidecar) -> Result<()> {
     let path = pair.file.display();
-    let tree =
-        args.sidecars.as_ref().map(|tree| format!("--sidecars {} ", tree.display())).unwrap_or_default();
-    say!(
-        "warning: {path}: it has changed but kept its length, and is accepted as edited because its time is new; if \
-         it was damaged, rename {} to {}, and run `farsight sidecar repair {tree}{path}`",
-        next_kept_name(&pair.sidecar)?.display(),
-        pair.sidecar.display()
-    );
+    match old {
+        Old::Outdated(Change::LikeRot) => {
+            let tree = args
+                .sidecars
+                .as_ref()
+                .map(|tree| format!("--sidecars {} ", quoted(tree)))
+                .unwrap_or_default();
+            say!(
+                "warning: {path}: it has changed but kept its length, and is accepted as edited because its time is new; \
+                 if it was damaged, rename {} to {}, and run `farsight sidecar repair {tree}{}`",
+                quoted(&next_kept_name(&pair.sidecar)?),
+                quoted(&pair.sidecar),
+                quoted(&pair.file)
+            );
+        }
+        Old::Displaced(other) => say!(
+            "warning: {path}: it is a new file, and {} has the length and the time of the old one; if that was renamed, \
+             make the old sidecar that file's, and verify it",
+            other.display()
+        ),
+        _ => {}
+    }
     Ok(())
 }
 
@@ -168,12 +200,18 @@ fn write_new(
     Ok((new, protection))
 }
 
-pub fn run(pair: &Pair, args: &args::Sidecar, kernel: Kernel, kept: &mut KeptFiles) -> Result<FileReport> {
+pub fn run(
+    pair: &Pair,
+    args: &args::Sidecar,
+    kernel: Kernel,
+    kept: &mut KeptFiles,
+    lookalikes: &mut Lookalikes,
+) -> Result<FileReport> {
     let path = pair.file.display();
     let open = pair.open()?;
     let file = open.file.as_ref().context("there is no such file")?;
     let watched = pair.watched(&open);
-    let (old, overhead) = judge_old(pair, &open, args, kernel, kept)?;
+    let (old, overhead) = judge_old(pair, &open, args, kernel, (kept, lookalikes))?;
     match &old {
         Old::Current(protection) => {
             if !args.quiet {
@@ -193,14 +231,12 @@ pub fn run(pair: &Pair, args: &args::Sidecar, kernel: Kernel, kept: &mut KeptFil
     let (new, protection) = write_new(pair, &open, file, overhead, kernel)?;
     // Windows replaces no file that is open.
     drop(open);
-    if matches!(old, Old::Outdated(Change::LikeRot)) {
-        // It comes first, so that no interruption can leave the change accepted and this unsaid.
-        announce_way_back(pair, args)?;
-    }
+    // It comes first, so that no interruption can leave the change accepted and this unsaid.
+    announce_way_back(&old, pair, args)?;
     let backups = commit(&[new], &watched, backup_of(&old, pair, args))?;
     let mut report =
         FileReport::new(&pair.file, FileStatus::Created).with_protection(protection).with_backups(backups);
-    report.edit_accepted = matches!(old, Old::Needed(_) | Old::Outdated(_));
+    report.edit_accepted = !matches!(old, Old::Dispensable);
     match old {
         Old::Needed(_) => say!("{path}: it is accepted as it is, because of --force"),
         Old::Outdated(_) if protection.file_len() == 0 => {

@@ -10,6 +10,7 @@ mod copies;
 mod create;
 mod find;
 mod likeness;
+mod lookalikes;
 mod pair;
 mod places;
 mod renames;

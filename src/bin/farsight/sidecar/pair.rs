@@ -29,7 +29,7 @@ pub struct Pair {
     pub mention: Mention,
     /// The sidecar is in a tree of its own.
     pub is_apart: bool,
-    /// That tree mirrors another folder, of which the file is a copy.
+    /// That tree mirrors another folder than the file's.
     pub is_shared: bool,
     /// Its neighbours show that a copy has given it its new time.
     pub is_time_distrusted: bool,

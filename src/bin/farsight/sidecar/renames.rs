@@ -1,6 +1,6 @@
 //! Lets a sidecar follow a file that was renamed or moved.
 //!
-//! A file that lacks its own sidecar takes a spare one of its length, if the content fits. A sidecar is spare if its
+//! A file that lacks its own sidecar takes a spare one of its length or its time, if the content fits. A sidecar is spare if its
 //! file is missing, or if another file has taken that name, as when logs are rotated or two files are swapped.
 
 use std::collections::{HashMap, HashSet};
@@ -17,7 +17,7 @@ use super::pair::{Failure, Mention, Pair, read_header};
 use super::times::History;
 use super::walk::Walk;
 use crate::args::{Sidecar, SidecarAction};
-use crate::files::{Stamp, create_private_directories, exchange};
+use crate::files::{Stamp, Watched, create_private_directories, exchange, next_kept_name};
 use crate::messages::say;
 
 /// Each try reads the whole file, and a folder may hold thousands of one length.
@@ -31,6 +31,8 @@ struct Spare {
     name: String,
     modified: Option<SystemTime>,
     is_orphan: bool,
+    /// Whether it has kept its own time, so that its file probably has too.
+    is_dated: bool,
 }
 
 struct Renames<'a> {
@@ -39,6 +41,8 @@ struct Renames<'a> {
     pairs: Vec<Pair>,
     /// By the length of their files.
     spares: HashMap<u64, Vec<Spare>>,
+    /// The length of the file of an orphan, by its time. Damage may have cut a file short.
+    lengths: HashMap<Option<SystemTime>, u64>,
     /// The pairs whose files may lack their own sidecars.
     seekers: Vec<usize>,
     /// The pairs that need no more attention: a missing file whose sidecar has gone, or one that had an error.
@@ -50,9 +54,11 @@ struct Renames<'a> {
 fn unnamed_orphans(pairs: &[Pair]) -> Vec<Pair> {
     let absolute = |pair: &Pair| path::absolute(&pair.file).unwrap_or_default();
     let mut folders = HashMap::<PathBuf, Option<PathBuf>>::new();
-    for pair in pairs.iter().filter(|pair| pair.mention != Mention::Found && !pair.sidecar.exists()) {
-        folders
-            .insert(pair.file.with_file_name("."), pair.is_apart.then(|| pair.sidecar.with_file_name(".")));
+    for pair in pairs
+        .iter()
+        .filter(|pair| pair.mention != Mention::Found && !pair.is_shared && !pair.sidecar.exists())
+    {
+        folders.insert(pair.file.with_file_name("."), pair.is_apart.then(|| pair.sidecar.with_file_name("")));
     }
     let mut orphans =
         Vec::from_iter(folders.iter().flat_map(|(folder, mirror)| Walk::orphans(folder, mirror.as_deref())));
@@ -67,7 +73,9 @@ impl Renames<'_> {
     /// Notes whether the pair seeks a sidecar, and whether it may have one to spare.
     fn survey(&mut self, index: usize) -> Result<()> {
         let pair = &self.pairs[index];
-        if pair.has_equal_times() {
+        // A file that is named to `repair` is to be restored, and a shared tree has the names of another folder.
+        let is_wanted = self.args.action == SidecarAction::Repair && pair.mention != Mention::Found;
+        if pair.has_equal_times() || pair.is_shared || is_wanted && pair.is_missing() {
             return Ok(());
         }
         let open = pair.open()?;
@@ -84,8 +92,11 @@ impl Renames<'_> {
         }
         if is_orphan || has_new_time {
             let name = sidecar.name().unwrap_or_default().into_owned();
-            let spare = Spare { holder: index, name, modified: sidecar.modified(), is_orphan };
-            self.spares.entry(sidecar.protection().file_len()).or_default().push(spare);
+            let is_dated = pair.times(&open, &sidecar).is_sidecar_dated();
+            let spare = Spare { holder: index, name, modified: sidecar.modified(), is_orphan, is_dated };
+            let len = sidecar.protection().file_len();
+            self.lengths.extend(is_orphan.then_some((spare.modified, len)));
+            self.spares.entry(len).or_default().push(spare);
         }
         Ok(())
     }
@@ -96,13 +107,21 @@ impl Renames<'_> {
 
     /// Takes the file's own sidecar out of the spares, if it is among them, and returns who has it.
     fn take_spare(&mut self, seeker: usize) -> Option<usize> {
+        let stamp = Stamp::of(&self.pairs[seeker].file)?;
+        let other_len = self.lengths.get(&stamp.modified).copied().filter(|&len| len != stamp.len);
+        self.take_spare_of(stamp.len, seeker, stamp).or_else(|| self.take_spare_of(other_len?, seeker, stamp))
+    }
+
+    /// The same among the sidecars for files of one length.
+    fn take_spare_of(&mut self, len: u64, seeker: usize, stamp: Stamp) -> Option<usize> {
         let pair = &self.pairs[seeker];
-        let stamp = Stamp::of(&pair.file)?;
         let name = pair.name();
-        let spares = self.spares.get(&stamp.len)?;
+        let spares = self.spares.get(&len)?;
         // Renaming keeps a file's time, and renaming its folder keeps its name too.
         let has_time = |spare: &Spare| spare.modified == stamp.modified;
-        let may_fit = |spare: &Spare| spare.holder != seeker && (spare.is_orphan || has_time(spare));
+        let may_fit = |spare: &Spare| {
+            spare.holder != seeker && (has_time(spare) || spare.is_orphan && len == stamp.len)
+        };
         let mut places = Vec::from_iter((0..spares.len()).filter(|&place| may_fit(&spares[place])));
         if places.is_empty() || self.has_own_sidecar(seeker) {
             return None;
@@ -113,7 +132,8 @@ impl Renames<'_> {
             fits(&self.pairs[holder].sidecar, &pair.file, self.kernel) && !self.has_own_sidecar(holder)
         };
         let Some(place) = places.iter().copied().take(MOST_TRIES).find(is_its_own) else {
-            if places.len() > MOST_TRIES {
+            let is_likely = |&place: &usize| has_time(&spares[place]) || !spares[place].is_dated;
+            if places.iter().skip(MOST_TRIES).any(is_likely) {
                 say!(
                     "warning: {}: {} missing files had its length, and only {MOST_TRIES} were compared with it; if it \
                      is one of them, rename that file's sidecar",
@@ -123,7 +143,11 @@ impl Renames<'_> {
             }
             return None;
         };
-        Some(self.spares.get_mut(&stamp.len)?.remove(place).holder)
+        Some(self.spares.get_mut(&len)?.remove(place).holder)
+    }
+
+    fn may_rename(&self) -> bool {
+        self.args.action != SidecarAction::Verify && self.args.output.is_none()
     }
 
     fn move_sidecar(&self, from: &Pair, to: &Pair) -> Result<()> {
@@ -143,7 +167,7 @@ impl Renames<'_> {
         let had_a_sidecar = self.pairs[seeker].sidecar.exists();
         let [from, to] = [holder, seeker].map(|index| &self.pairs[index]);
         let renamed = format!("{}: its sidecar is {}", to.file.display(), from.sidecar.display());
-        if self.args.action == SidecarAction::Verify || self.args.output.is_some() {
+        if !self.may_rename() {
             say!("{renamed}, so it has been renamed; `sidecar create` renames the sidecar too");
             let [from, to] = self.pairs.get_disjoint_mut([holder, seeker])?;
             mem::swap(&mut from.sidecar, &mut to.sidecar);
@@ -160,6 +184,26 @@ impl Renames<'_> {
             self.settled.insert(holder);
         }
         Ok(())
+    }
+
+    /// After `mv b a`, the old sidecar of `a` has ended under the name of `b`. It is kept as a replaced one is.
+    fn retire_leftovers(&mut self) {
+        let exchanged = self.spares.values().flatten().filter(|spare| !spare.is_orphan);
+        let leftovers = Vec::from_iter(
+            exchanged.map(|spare| spare.holder).filter(|&holder| self.pairs[holder].is_missing()),
+        );
+        for holder in leftovers {
+            let pair = &self.pairs[holder];
+            let retire = || {
+                exchange(&[
+                    pair.watched_sidecar(),
+                    Watched { path: next_kept_name(&pair.sidecar)?, stamp: None },
+                ])
+            };
+            if !self.may_rename() || retire().is_ok() {
+                self.settled.insert(holder);
+            }
+        }
     }
 
     /// A file that got a new sidecar after it was renamed may be damaged, and the orphan its only good parity.
@@ -189,6 +233,7 @@ pub fn follow_renames(mut pairs: Vec<Pair>, args: &Sidecar, kernel: Kernel) -> (
         kernel,
         pairs,
         spares: HashMap::new(),
+        lengths: HashMap::new(),
         seekers: Vec::new(),
         settled: HashSet::new(),
         errors: Vec::new(),
@@ -204,6 +249,7 @@ pub fn follow_renames(mut pairs: Vec<Pair>, args: &Sidecar, kernel: Kernel) -> (
             renames.settled.extend([holder, seeker]);
         }
     }
+    renames.retire_leftovers();
     renames.name_lookalikes();
     let Renames { pairs, settled, errors, .. } = renames;
     let left = pairs.into_iter().take(wanted).enumerate().filter(|(index, _)| !settled.contains(index));

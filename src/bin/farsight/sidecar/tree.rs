@@ -15,7 +15,7 @@ use super::pair::{Mention, Pair};
 use super::places::{guess_mirrored, pair_of, real_path};
 use super::walk::Walk;
 use crate::args::{Sidecar, SidecarAction};
-use crate::files::{Backup, Replacement, commit, create_private_directories};
+use crate::files::{Backup, Replacement, Stamp, commit, create_private_directories};
 use crate::messages::say;
 
 /// It holds the folder's absolute path, and a line end.
@@ -32,11 +32,12 @@ pub struct Tree<'a> {
     mirrored: Option<PathBuf>,
 }
 
-/// How a sample of a tree's sidecars compares with the files of a folder.
-#[derive(Default)]
+/// How a tree's sidecars compare with the files of a folder.
 struct Comparison {
     sidecars: usize,
+    /// Those that have a file of their name. Empty files are left out, since any two are alike.
     with_a_namesake: usize,
+    /// Those of them that fit it, to judge by a sample.
     fitting: usize,
 }
 
@@ -47,7 +48,7 @@ fn find_record(top: &Path) -> Option<(PathBuf, PathBuf)> {
         let record = above.join(RECORD);
         let text = fs::read_to_string(&record).ok()?;
         let folder = Path::new(text.strip_suffix('\n')?).join(top.strip_prefix(above).ok()?);
-        Some((record, folder))
+        Some((record, folder.components().collect()))
     })
 }
 
@@ -79,14 +80,16 @@ impl<'a> Tree<'a> {
     }
 
     fn compare_with(&self, folder: &Path) -> Comparison {
-        let all = Vec::from_iter(self.sidecars(folder));
-        let mut comparison = Comparison::default();
-        for pair in all.iter().step_by(all.len().div_ceil(SAMPLE).max(1)) {
-            comparison.sidecars += 1;
-            comparison.with_a_namesake += usize::from(pair.file.is_file());
-            comparison.fitting += usize::from(fits(&pair.sidecar, &pair.file, self.kernel));
+        let len = |pair: &Pair| Stamp::of(&pair.file).map(|stamp| stamp.len);
+        let all = Vec::from_iter(self.sidecars(folder).filter(|pair| len(pair) != Some(0)));
+        let namesakes = Vec::from_iter(all.iter().filter(|pair| pair.file.is_file()));
+        let sample = Vec::from_iter(namesakes.iter().step_by(namesakes.len().div_ceil(SAMPLE).max(1)));
+        let fitting = sample.iter().filter(|pair| fits(&pair.sidecar, &pair.file, self.kernel)).count();
+        Comparison {
+            sidecars: all.len(),
+            with_a_namesake: namesakes.len(),
+            fitting: namesakes.len() * fitting / sample.len().max(1),
         }
-        comparison
     }
 
     fn write_record(&mut self, folder: &Path) -> Result<()> {
@@ -101,7 +104,7 @@ impl<'a> Tree<'a> {
 
     fn refusal(&self, mirrored: &Path, other: &Path) -> String {
         format!(
-            "{} holds the sidecars of {}, and they do not fit {}; give each folder its own tree, or if that is the \
+            "{} holds the sidecars of {}, not of {}; give each folder its own tree, or if that is the \
              same folder, delete {}",
             self.top.display(),
             mirrored.display(),
@@ -117,24 +120,28 @@ impl<'a> Tree<'a> {
             return Ok(false);
         }
         let Comparison { sidecars, with_a_namesake, fitting } = self.compare_with(&folder);
+        // A folder above the mirrored one takes the tree over, and the sidecars follow their files as after a move.
+        let is_above = self.mirrored.as_ref().is_some_and(|mirrored| mirrored.starts_with(&folder));
         match &self.mirrored {
-            Some(mirrored) if sidecars > 0 => {
+            _ if is_above || sidecars == 0 => {}
+            Some(mirrored) => {
                 ensure!(2 * fitting > sidecars, self.refusal(mirrored, named));
                 if has_files(mirrored) {
                     self.warn_of_copy(mirrored, named);
                     return Ok(true);
                 }
             }
-            _ => ensure!(
-                with_a_namesake == 0 || fitting > 0 || self.args.force || !self.is_creating(),
-                "the sidecars in {} do not fit the files of {}, so they seem to be another folder's; give each \
+            // Nothing shows whose it is, and nothing in it is at risk.
+            None if with_a_namesake == 0 => return Ok(false),
+            None => ensure!(
+                2 * fitting > with_a_namesake || self.args.force || !self.is_creating(),
+                "most sidecars in {} do not fit the files of {}, so they seem to be another folder's; give each \
                  folder its own tree, or --force to replace them",
                 self.top.display(),
                 named.display()
             ),
         }
-        let is_its_own = sidecars == 0 || fitting > 0;
-        if self.is_creating() && is_its_own && has_files(&folder) {
+        if self.is_creating() && has_files(&folder) {
             self.write_record(&folder)?;
         }
         Ok(false)
@@ -168,10 +175,13 @@ impl<'a> Tree<'a> {
             Some(mirrored) if elsewhere.is_none() => mirrored.clone(),
             _ => guess_mirrored(&file, self.top)?,
         };
-        let mirror = self.top.join(file.strip_prefix(folder)?).with_file_name("");
-        let mut pair = pair_of(named.into(), Some(&mirror), mention);
-        if let Some(mirrored) = elsewhere.filter(|_| pair.sidecar.exists() && pair.file.exists()) {
-            ensure!(fits(&pair.sidecar, &pair.file, self.kernel), self.refusal(mirrored, named));
+        let within = file.strip_prefix(folder)?;
+        let mut pair = pair_of(named.into(), Some(&self.top.join(within).with_file_name("")), mention);
+        if let Some(mirrored) = elsewhere {
+            let is_taken = self.is_creating() && mirrored.join(within).exists();
+            let is_anothers =
+                pair.sidecar.exists() && pair.file.exists() && !fits(&pair.sidecar, &pair.file, self.kernel);
+            ensure!(!is_taken && !is_anothers, self.refusal(mirrored, named));
             pair.is_shared = true;
         }
         Ok(pair)
