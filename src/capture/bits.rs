@@ -21,6 +21,8 @@ pub struct Bits {
     /// Where a link's receiver has found that no marker follows a frame. It holds back the bits after that, so a frame
     /// before such a position is judged without them. They ascend.
     burst_ends: Vec<u64>,
+    /// Where a link's receiver has written in a marker that came spoilt. They ascend.
+    written_markers: Vec<u64>,
 }
 
 impl Bits {
@@ -47,6 +49,15 @@ impl Bits {
     /// The first end of a burst at this position or after it.
     pub fn burst_end_from(&self, position: u64) -> Option<u64> {
         self.burst_ends.get(self.burst_ends.partition_point(|&end| end < position)).copied()
+    }
+
+    #[cfg(feature = "convolutional")]
+    pub fn note_written_marker(&mut self, position: u64) {
+        self.written_markers.push(position);
+    }
+
+    pub fn has_written_marker(&self, position: u64) -> bool {
+        self.written_markers.binary_search(&position).is_ok()
     }
 
     /// A complete capture of these positions, or of those that their burst has. `None` if more must come first.
@@ -113,6 +124,7 @@ impl Bits {
             }
             self.start += 8 * count as u64;
             self.burst_ends.retain(|&end| end >= self.start);
+            self.written_markers.retain(|&position| position >= self.start);
         }
     }
 

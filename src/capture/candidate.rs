@@ -108,7 +108,18 @@ impl Candidate<'_> {
         let spare_bits = self.spare_bits.unwrap_or(0);
         let spacing = self.format.period() + spare_bits;
         let is_in_step = |end: u64| self.marker.position.abs_diff(end + spare_bits).is_multiple_of(spacing);
-        self.bits.other_alignments > 0 && self.last_end.is_some_and(is_in_step)
+        self.is_on_a_link() && self.last_end.is_some_and(is_in_step)
+    }
+
+    /// Whether it has been through a Viterbi decoder.
+    pub fn is_on_a_link(&self) -> bool {
+        self.bits.other_alignments > 0
+    }
+
+    /// A byte of noise has four wrong bits. A marker that was written in had at least one wrong byte.
+    pub fn wrong_bytes_in(&self, marker: Sighting) -> usize {
+        let is_written = self.bits.has_written_marker(marker.position);
+        marker.errors.div_ceil(4).max(is_written.into()) as usize
     }
 
     /// Of so many bits from an offset on, unless they pass the end of the burst.

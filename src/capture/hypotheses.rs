@@ -11,7 +11,8 @@
 use alloc::vec::Vec;
 
 use super::candidate::{Candidate, Edge, LEAST_SLIP, pieces};
-use super::odds::Odds;
+use super::marker::Sighting;
+use super::odds::{Odds, SOUND_BYTES};
 use super::packets::{GROUP_SYNC, SYNC};
 use super::versions::Versions;
 
@@ -133,7 +134,19 @@ fn is_beyond_doubt(candidate: &Candidate<'_>) -> bool {
     candidate.is_confirmed()
         && candidate.has_recognisable_marker()
         && (candidate.corrections() == 0 || !is_burst(0) && !is_burst(len - bytes))
+        && !(candidate.is_on_a_link() && has_errors_at_both_edges(candidate))
         && !candidate.is_blank()
+}
+
+/// Each turn of the carrier's phase makes a Viterbi decoder err, if only in a bit or two.
+fn has_errors_at_both_edges(candidate: &Candidate<'_>) -> bool {
+    let len = candidate.frame.len();
+    let bytes = SOUND_BYTES.min(len);
+    let has_errors = |marker: Sighting, start: usize| {
+        candidate.wrong_bytes_in(marker) > 0
+            || (start..start + bytes).any(|index| candidate.is_corrected(index))
+    };
+    has_errors(candidate.marker, 0) && candidate.next_marker.is_some_and(|next| has_errors(next, len - bytes))
 }
 
 /// The most by which another frame could be late, and leave these corrections at the start.

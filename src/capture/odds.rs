@@ -24,8 +24,10 @@ const BURST: f64 = 12.0;
 const UNSEEN_INVERSION: f64 = 6.0;
 /// The cost of damage that suggests a fade: one wrong byte at the edge of a frame that has few others, or else two.
 const FADE: f64 = 6.0;
+/// The least cost of a wrong byte on a strong link, which has fewer than one in 128.
+const ERROR_ON_STRONG_LINK: f64 = 7.0;
 /// So many bytes that needed no correction show their polarity. Noise gives them once in 65,536 tries.
-const SOUND_BYTES: usize = 2;
+pub const SOUND_BYTES: usize = 2;
 /// A turn is shown by two inverted bytes at an edge. A burst looks like one once in 256 tries.
 const TURN_MARGIN: f64 = 12.0;
 /// A short gap of one given length, such as a byte. It is rarer after frames that came back to back.
@@ -160,7 +162,10 @@ impl Odds<'_> {
             return if candidate.is_in_step_on_a_link() { damage_at_start - FADE } else { f64::NEG_INFINITY };
         };
         if next.is_inverted == candidate.marker.is_inverted {
-            return damage_at_start.min(self.cost_of_damage(end, next)) - BURST;
+            // On a strong link, a short fade may spoil no more than a byte.
+            let is_strong = candidate.is_on_a_link() && self.cost_of_one_error() > ERROR_ON_STRONG_LINK;
+            let least_damage = if is_strong { FADE } else { BURST };
+            return damage_at_start.min(self.cost_of_damage(end, next)) - least_damage;
         }
         // A short marker may have come by chance.
         if candidate.format.marker().is_short() && start.corrections == 0 {
@@ -328,11 +333,11 @@ impl Odds<'_> {
         self.edges.iter().map(|edge| (edge.corrections as f64 * self.cost_of_one_error()).min(BURST)).sum()
     }
 
-    /// What an edge and the marker beside it cost as single errors. A byte of noise has four wrong bits.
+    /// What an edge and the marker beside it cost as single errors.
     fn cost_of_damage(&self, edge: Edge, marker: Sighting) -> f64 {
         // Sound bytes between the marker and the corrections have the marker's polarity, as the rest of the frame has.
         let corrections = if edge.sound_bytes < SOUND_BYTES { edge.corrections } else { 0 };
-        let bytes = corrections + marker.errors.div_ceil(4) as usize;
+        let bytes = corrections + self.candidate.wrong_bytes_in(marker);
         bytes as f64 * self.cost_of_one_error()
     }
 }

@@ -389,8 +389,7 @@ impl Tracker {
     fn is_lost_frame(&self, candidate: &Candidate<'_>) -> bool {
         let is_weak = !candidate.has_recognisable_marker() && !self.format.marker().is_short();
         // A link's receiver tries a damaged marker in case a frame follows. Alone, it is as often noise.
-        let is_a_guess =
-            candidate.bits.other_alignments > 0 && candidate.marker.errors > 0 && !candidate.is_in_lock();
+        let is_a_guess = candidate.is_on_a_link() && candidate.marker.errors > 0 && !candidate.is_in_lock();
         let margin = NOISE_MARGIN + if is_weak || is_a_guess { WEAK_MARKER_MARGIN } else { 0.0 };
         // Noise comes before the first of any run of frames, so there the next marker says nothing.
         let is_looked_back = is_weak && !candidate.is_in_lock();

@@ -260,6 +260,7 @@ impl Receiver {
         self.decoded.write(position, (0..pattern.bits()).map(|index| pattern.bit(index) ^ is_inverted));
         self.written += 1;
         self.set_own_anchor(Sighting { position, is_inverted, errors: 0 }, output);
+        output.note_written_marker(output.end() + position - self.given);
         Progress::Made
     }
 

@@ -124,6 +124,15 @@ fn a_turn_in_a_fade_gives_no_inverted_frame() {
 }
 
 #[test]
+fn short_fades_at_both_edges_of_a_frame_give_no_inverted_frame() {
+    let pool = noise(4 << 20, &mut seeded(340));
+    // In each of these passes, two turns spoil no more than a byte or a marker at one of the edges.
+    for (depth, seed) in [(1, 1384), (1, 4672), (1, 5188), (1, 7748), (4, 2801)] {
+        assert_eq!(Station { depth, is_joint: false, is_cadu: false }.receive(seed, &pool).wrong, 0);
+    }
+}
+
+#[test]
 #[ignore = "takes a quarter of an hour"]
 fn soak_of_fades() {
     check_fades(rounds(100_000));
